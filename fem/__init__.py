@@ -1,0 +1,1 @@
+"""Material laws and physics on named meshes. Everything is in SI units and kelvin."""

@@ -1,0 +1,68 @@
+"""Frictionless contact of a floating body, as a complementarity problem: no penalty and no overlap."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import LinAlgError, cho_factor, cho_solve
+
+from fem.errors import NoSolutionError
+
+_MOST_PIVOTS = 500
+_SLACK = 1e-9  # of the largest force or displacement
+
+
+@dataclass(frozen=True, eq=False)
+class Contact:
+    forces: np.ndarray  # N, pushing the bodies apart at each node
+    gaps: np.ndarray  # m; zero wherever there is a force
+    motion: np.ndarray  # of the floating body, along each of its rigid modes
+
+
+def floating_compliance(stiffness: np.ndarray, modes: np.ndarray) -> np.ndarray:
+    """A free body's displacement under forces that balance; `modes` (node, mode) are its rigid motions."""
+    rigid, _ = np.linalg.qr(modes)
+    return np.linalg.inv(stiffness + np.median(stiffness.diagonal()) * rigid @ rigid.T)
+
+
+def solve_contact(
+    compliance: np.ndarray,
+    open_gaps: np.ndarray,
+    modes: np.ndarray,
+    resultants: np.ndarray,
+    start: np.ndarray | None = None,
+) -> Contact:
+    """Find f ≥ 0 and g = open_gaps + compliance f + modes motion ≥ 0, with f g = 0 and modesᵀ f = resultants.
+
+    Block principal pivoting from the nodes in `start`, or from all of them. When the number of faulty nodes
+    stops falling, nodes change sides one at a time, which cannot cycle.
+    """
+    touching = np.ones(len(open_gaps), dtype=bool) if start is None else start.copy()
+    fewest, patience = len(touching) + 1, 0
+    for _ in range(_MOST_PIVOTS):
+        forces, motion = _close_gaps(compliance, open_gaps, modes, resultants, touching)
+        elastic = compliance @ forces
+        gaps = np.where(touching, 0.0, open_gaps + elastic + modes @ motion)
+        faulty = np.flatnonzero((forces < -_SLACK * forces.max()) | (gaps < -_SLACK * np.abs(elastic).max()))
+        if not len(faulty):
+            return Contact(forces, gaps, motion)
+        fewest, patience = (len(faulty), 10) if len(faulty) < fewest else (fewest, patience - 1)
+        touching[faulty if patience >= 0 else faulty[-1:]] ^= True
+    raise NoSolutionError(f"the contact area did not settle in {_MOST_PIVOTS} trials")
+
+
+def _close_gaps(
+    compliance: np.ndarray, open_gaps: np.ndarray, modes: np.ndarray, resultants: np.ndarray, touching: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The forces and rigid motion that close the gap at the touching nodes and carry the load."""
+    rigid = modes[touching]
+    if np.linalg.matrix_rank(rigid) < modes.shape[1]:
+        raise NoSolutionError("the pressed body tips over: its load acts at or beyond the edge of the contact")
+    try:
+        factor = cho_factor(compliance[np.ix_(touching, touching)].T, overwrite_a=True, check_finite=False)
+    except LinAlgError:
+        raise NoSolutionError("the contact equations are singular; the bodies' stiffnesses differ too widely") from None
+    responses = cho_solve(factor, np.column_stack([open_gaps[touching], rigid]), check_finite=False)
+    motion = -np.linalg.solve(rigid.T @ responses[:, 1:], resultants + rigid.T @ responses[:, 0])
+    forces = np.zeros(len(touching))
+    forces[touching] = -responses @ np.r_[1, motion]
+    return forces, motion

@@ -1,0 +1,113 @@
+"""Quadratic scikit-fem spaces on plane meshes, whose axes are (r, z)."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from skfem import Basis, ElementQuad2, ElementTriP2, FacetBasis, MeshQuad, MeshTri
+
+from meshes import Mesh
+
+
+def ring(w: Any) -> np.ndarray:
+    """Axisymmetric weight: dV = 2πr dr dz."""
+    return 2 * np.pi * w.x[0]
+
+
+class Space:
+    """Continuous quadratic functions on a mesh of triangles or quadrilaterals."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        self.mesh = mesh
+        triangles = mesh.cells.shape[1] == 3
+        grid = (MeshTri if triangles else MeshQuad)(mesh.points.T.copy(), mesh.cells.T.copy())
+        # One order above the mass matrix, for the weight r.
+        self.basis = Basis(grid, ElementTriP2() if triangles else ElementQuad2(), intorder=5)
+        self.size: int = self.basis.N
+
+    @property
+    def nodes(self) -> np.ndarray:
+        """(axis, node)"""
+        return self.basis.doflocs
+
+    @cached_property
+    def volumes(self) -> np.ndarray:
+        """The volume of revolution that each (cell, quadrature point) stands for."""
+        return 2 * np.pi * np.asarray(self.basis.global_coordinates())[0] * self.basis.dx
+
+    def by_region(self, values: Mapping[str, float], default: float = 0.0) -> np.ndarray:
+        """A (cell, quadrature point) array that is constant on each region."""
+        spread = np.full(self.basis.dx.shape, default, dtype=float)
+        for name, value in values.items():
+            spread[self.mesh.regions[name]] = value
+        return spread
+
+    def on_boundary(self, name: str) -> FacetBasis:
+        return FacetBasis(self.basis.mesh, self.basis.elem, facets=self._facets(name), intorder=5, dofs=self.basis.dofs)
+
+    def boundary_nodes(self, *names: str) -> np.ndarray:
+        facets = np.concatenate([self._facets(name) for name in names] or [np.zeros(0, dtype=int)])
+        return np.unique(np.r_[self.basis.mesh.facets[:, facets].ravel(), self.basis.facet_dofs[0, facets]])
+
+    def subdivided(self) -> Mesh:
+        """The mesh with each cell cut in four, so that its points are this space's nodes."""
+        if self.mesh.cells.shape[1] == 3:
+            quarters = [(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)]
+            cells = self.basis.element_dofs.T[:, quarters].reshape(-1, 3)
+        else:
+            cells = self.basis.element_dofs.T[:, [(0, 4, 8, 7), (4, 1, 5, 8), (8, 5, 2, 6), (7, 8, 6, 3)]].reshape(
+                -1, 4
+            )
+        clockwise = Mesh(self.nodes.T, cells).areas() < 0
+        cells[clockwise] = cells[clockwise, ::-1]
+        regions = {name: (4 * own[:, None] + np.arange(4)).ravel() for name, own in self.mesh.regions.items()}
+        return Mesh(self.nodes.T, cells, regions)
+
+    def sampler(self, points: np.ndarray, cells: np.ndarray | None = None) -> tuple[sparse.csr_matrix, ...]:
+        """Matrices from nodal values to the value, ∂/∂r and ∂/∂z at (axis, point), which `cells` hold if given."""
+        cells = self.locate(points) if cells is None else cells
+        basis = self.basis
+        local = basis.mapping.invF(points[:, :, None], tind=cells)
+        shapes = [basis.elem.gbasis(basis.mapping, local, k, tind=cells)[0] for k in range(basis.Nbfun)]
+        entries = np.array([[np.asarray(shape), *shape.grad] for shape in shapes])
+        where = np.tile(np.arange(len(cells)), basis.Nbfun), basis.element_dofs[:, cells].ravel()
+        return tuple(sparse.csr_matrix((entries[:, k].ravel(), where), (len(cells), self.size)) for k in range(3))
+
+    def locate(self, points: np.ndarray) -> np.ndarray:
+        """The cell that holds each (axis, point). A point on the outline counts as inside."""
+        from scipy.spatial import cKDTree
+
+        corners = self.mesh.points[self.mesh.cells]
+        sides = np.roll(corners, -1, axis=1) - corners
+        inward = sides[..., ::-1] * (-1, 1) / self.mesh.areas()[:, None, None]
+        tree = cKDTree(corners.mean(axis=1))
+        found = np.zeros(points.shape[1], dtype=int)
+        sought, count = np.arange(points.shape[1]), 1
+        while len(sought):
+            if count >= len(corners) and count > 1:
+                r, z = points[:, sought[0]]
+                raise ValueError(f"the point r = {r:g} m, z = {z:g} m lies outside the mesh")
+            count = min(4 * count, max(len(corners), 2))
+            near = tree.query(points.T[sought], count)[1].clip(max=len(corners) - 1)
+            depth = ((points.T[sought, None, None] - corners[near]) * inward[near]).sum(axis=-1).min(axis=-1)
+            found[sought] = near[np.arange(len(sought)), depth.argmax(axis=1)]
+            sought = sought[depth.max(axis=1) < -1e-8]
+        return found
+
+    def _facets(self, name: str) -> np.ndarray:
+        count = len(self.mesh.points)
+        known, wanted = (
+            np.sort(edges, axis=1).astype(np.int64) @ (count, 1)
+            for edges in (self.basis.mesh.facets.T, self.mesh.boundaries[name])
+        )
+        order = np.argsort(known)
+        return order[np.searchsorted(known[order], wanted)]
+
+
+def gauss_points(lines: np.ndarray, count: int = 3) -> tuple[np.ndarray, np.ndarray]:
+    """Gauss points and weights over the intervals between rising `lines`."""
+    x, w = np.polynomial.legendre.leggauss(count)
+    half = np.diff(lines)[:, None] / 2
+    return (lines[:-1, None] + half * (1 + x)).ravel(), (half * w).ravel()

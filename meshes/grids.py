@@ -1,0 +1,69 @@
+"""Graded structured meshes: rectangles in the r-z plane, and sectors of a ring."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from meshes.mesh import Mesh
+
+Span = tuple[float, float]
+
+
+def graded(
+    breaks: Iterable[float], zones: Sequence[tuple[float, float, float]], *, growth: float, largest: float
+) -> np.ndarray:
+    """Grid lines through every break. A zone (from, to, size) limits the cell size, which grows away from it."""
+    stops = np.unique(list(breaks))
+    stops = stops[np.r_[True, np.diff(stops) > 1e-9 * np.ptp(stops)]]
+    lines = [stops[:1]]
+    for start, end in pairwise(stops):
+        # Samples crowd towards both ends, where cells may be a million times smaller than the span.
+        x = start + (end - start) * (1 - np.cos(np.linspace(0, np.pi, 4001))) / 2
+        middles = (x[1:] + x[:-1]) / 2
+        size = np.full_like(middles, largest)
+        for low, high, smallest in zones:
+            size = np.minimum(size, smallest + growth * np.abs(middles - np.clip(middles, low, high)))
+        cells_so_far = np.r_[0, np.cumsum(np.diff(x) / size)]
+        count = max(1, int(np.ceil(cells_so_far[-1] - 1e-6)))
+        lines.append(np.r_[np.interp(np.arange(1, count) * cells_so_far[-1] / count, cells_so_far, x), end])
+    return np.concatenate(lines)
+
+
+def with_midpoints(lines: np.ndarray) -> np.ndarray:
+    """The nodes of quadratic cells between the grid lines."""
+    return np.interp(np.arange(2 * len(lines) - 1) / 2, np.arange(len(lines)), lines)
+
+
+def rectangles(r: np.ndarray, z: np.ndarray, regions: Mapping[str, tuple[Span, Span]]) -> Mesh:
+    """Quadrilaterals between the grid lines. Only cells within a region's (r span, z span) are kept."""
+    points = np.stack(np.meshgrid(r, z, indexing="ij"), axis=-1).reshape(-1, 2)
+    node = np.arange(len(points)).reshape(len(r), len(z))
+    cells = np.stack([node[:-1, :-1], node[1:, :-1], node[1:, 1:], node[:-1, 1:]], axis=-1).reshape(-1, 4)
+    centres = points[cells].mean(axis=1)
+    owner = np.full(len(cells), -1)
+    for number, spans in enumerate(regions.values()):
+        low, high = np.transpose(spans)
+        owner[((centres > low) & (centres < high)).all(axis=1)] = number
+    used, kept = np.unique(cells[owner >= 0], return_inverse=True)
+    owner = owner[owner >= 0]
+    return Mesh(points[used], kept.reshape(-1, 4), {name: np.flatnonzero(owner == n) for n, name in enumerate(regions)})
+
+
+def sector(r: np.ndarray, theta: np.ndarray, z: np.ndarray, layers: Mapping[str, Span]) -> Mesh:
+    """Curved 27-node bricks between cylindrical grid lines, in layers along z.
+
+    Points run through z fastest, then theta, then r. The boundaries "bottom" and "top" are 9-node faces.
+    """
+    radius, angle, height = np.meshgrid(*map(with_midpoints, (r, theta, z)), indexing="ij")
+    points = np.stack([radius * np.cos(angle), radius * np.sin(angle), height], axis=-1).reshape(-1, 3)
+    node = np.arange(len(points)).reshape(radius.shape)
+    bricks = np.lib.stride_tricks.sliding_window_view(node, (3, 3, 3))[::2, ::2, ::2]
+    cells = bricks.reshape(-1, 27)
+    middle = points[cells[:, 13], 2]
+    return Mesh(
+        points,
+        cells,
+        {name: np.flatnonzero((middle > low) & (middle < high)) for name, (low, high) in layers.items()},
+        {"bottom": bricks[:, :, 0, :, :, 0].reshape(-1, 9), "top": bricks[:, :, -1, :, :, -1].reshape(-1, 9)},
+    )

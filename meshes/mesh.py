@@ -1,0 +1,59 @@
+"""The mesh type that every package shares."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+Point = tuple[float, float]
+
+
+class MeshError(Exception):
+    """No mesh could be made; the message says why."""
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Cells of one kind, in metres.
+
+    Plane cells are anticlockwise triangles or quadrilaterals. Solid cells are 27-node bricks, with local
+    node (i, j, k) at position 9 i + 3 j + k.
+    """
+
+    points: np.ndarray  # (point, axis)
+    cells: np.ndarray  # (cell, node)
+    regions: Mapping[str, np.ndarray] = field(default_factory=dict)  # cell numbers
+    boundaries: Mapping[str, np.ndarray] = field(default_factory=dict)  # (facet, node)
+
+    def cells_in(self, regions: Iterable[str]) -> np.ndarray:
+        return np.sort(np.concatenate([self.regions[name] for name in regions]))
+
+    def with_boundaries(self, **facets: np.ndarray) -> "Mesh":
+        return replace(self, boundaries={**self.boundaries, **facets})
+
+    def outline(self, *regions: str) -> np.ndarray:
+        """The edges around the union of some plane regions, or around the whole mesh."""
+        edges, uses = self._edges(self.cells[self.cells_in(regions)] if regions else self.cells)
+        return edges[uses == 1]
+
+    def edges_along(self, start: Point, end: Point) -> np.ndarray:
+        """The edges that lie on a straight segment, inside the mesh or on its outline."""
+        length = np.hypot(*np.subtract(end, start))
+        tangent = np.subtract(end, start) / length
+        offset = self.points - start
+        along, across = offset @ tangent, offset @ (-tangent[1], tangent[0])
+        slack = 1e-11 * np.ptp(self.points, axis=0).max()
+        on_segment = (np.abs(across) < slack) & (along > -slack) & (along < length + slack)
+        edges, _ = self._edges(self.cells[on_segment[self.cells].sum(axis=1) > 1])
+        return edges[on_segment[edges].all(axis=1)]
+
+    def areas(self) -> np.ndarray:
+        """The signed area of each plane cell."""
+        x, y = (self.points[self.cells] - self.points[self.cells[:, :1]]).transpose(2, 0, 1)
+        return (x * np.roll(y, -1, axis=1) - y * np.roll(x, -1, axis=1)).sum(axis=1) / 2
+
+    def _edges(self, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each distinct edge of the cells, and how many of them use it."""
+        ends = np.sort(np.stack([cells, np.roll(cells, -1, axis=1)], axis=-1).reshape(-1, 2), axis=1)
+        keys, uses = np.unique(ends[:, 0].astype(np.int64) * len(self.points) + ends[:, 1], return_counts=True)
+        return np.column_stack(np.divmod(keys, len(self.points))), uses

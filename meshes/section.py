@@ -1,0 +1,136 @@
+"""Triangle meshes of plane drawings. The only module that knows Gmsh."""
+
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from meshes.mesh import Mesh, MeshError, Point
+
+GMSH_LIBRARIES = (
+    "libglu1-mesa libgl1 libxrender1 libxcursor1 libxfixes3 libxext6 libxft2 libfontconfig1 libxinerama1 "
+    "libx11-6 libgomp1"
+)
+# Gmsh merges points closer than about 1e-6 model units, so every drawing is scaled to this extent.
+_MODEL_EXTENT = 1000.0
+_ONE_MODEL_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A polygon. Shapes may share a name; a later shape covers an earlier one."""
+
+    region: str
+    corners: Sequence[Point]
+
+
+@dataclass(frozen=True)
+class Refinement:
+    """Cells of at most `size` in the box from `low` to `high`, which may be a line or a point."""
+
+    low: Point
+    high: Point
+    size: float
+
+
+def rectangle(region: str, r: tuple[float, float], z: tuple[float, float]) -> Shape:
+    return Shape(region, [(r[0], z[0]), (r[1], z[0]), (r[1], z[1]), (r[0], z[1])])
+
+
+def surroundings(region: str, radius: float, *, upper_half: bool = False) -> Shape:
+    """The space about the origin, out to a polygon that follows a sphere."""
+    latitudes = np.linspace(0, np.pi / 2, 5) if upper_half else np.linspace(-np.pi / 2, np.pi / 2, 9)
+    arc = [(radius * round(np.cos(angle), 14), radius * np.sin(angle)) for angle in latitudes]
+    return Shape(region, [(0.0, 0.0), *arc] if upper_half else arc)
+
+
+def triangulate(shapes: Sequence[Shape], refinements: Sequence[Refinement], *, growth: float, largest: float) -> Mesh:
+    """Mesh the shapes as one connected domain. Cell size rises by `growth` times the distance from a refinement."""
+    scale = _MODEL_EXTENT / np.ptp(np.concatenate([shape.corners for shape in shapes]), axis=0).max()
+    with _gmsh_session() as gmsh:
+        owners = _draw(gmsh, shapes, scale)
+        _set_sizes(gmsh, refinements, growth, largest, scale)
+        gmsh.model.mesh.generate(2)
+        return _collect(gmsh, owners, scale)
+
+
+@contextmanager
+def _gmsh_session() -> Iterator[Any]:
+    try:
+        import gmsh
+    except OSError as error:
+        raise MeshError(
+            f"Gmsh cannot start ({error}). On Debian or Ubuntu run: sudo apt-get install {GMSH_LIBRARIES}"
+        ) from None
+    with _ONE_MODEL_AT_A_TIME:
+        # The defaults would read the user's own mesh options and take over Ctrl-C.
+        gmsh.initialize(readConfigFiles=False, interruptible=False)
+        try:
+            gmsh.option.setNumber("General.Terminal", 0)
+            yield gmsh
+        except Exception as error:
+            if type(error) is not Exception:  # Gmsh raises the bare base class
+                raise
+            raise MeshError(f"Gmsh could not mesh the section: {error}") from None
+        finally:
+            gmsh.finalize()
+
+
+def _draw(gmsh: Any, shapes: Sequence[Shape], scale: float) -> dict[int, str]:
+    """Cut the shapes against each other, and return the region that owns each piece."""
+    occ = gmsh.model.occ
+    surfaces = []
+    for shape in shapes:
+        corners = [occ.addPoint(r * scale, z * scale, 0) for r, z in shape.corners]
+        sides = [occ.addLine(a, b) for a, b in zip(corners, corners[1:] + corners[:1], strict=True)]
+        surfaces.append((2, occ.addPlaneSurface([occ.addCurveLoop(sides)])))
+    pieces = occ.fragment(surfaces, [])[1] if len(surfaces) > 1 else [surfaces]
+    occ.synchronize()
+    return {tag: shape.region for shape, parts in zip(shapes, pieces, strict=True) for _, tag in parts}
+
+
+def _set_sizes(gmsh: Any, refinements: Sequence[Refinement], growth: float, largest: float, scale: float) -> None:
+    fields = gmsh.model.mesh.field
+    boxes = []
+    for zone in refinements:
+        if zone.size >= largest:
+            continue
+        boxes.append(fields.add("Box"))
+        settings = {
+            "XMin": zone.low[0],
+            "YMin": zone.low[1],
+            "XMax": zone.high[0],
+            "YMax": zone.high[1],
+            "VIn": zone.size,
+            "VOut": largest,
+            "Thickness": (largest - zone.size) / growth,
+        }
+        for name, length in settings.items():
+            fields.setNumber(boxes[-1], name, length * scale)
+    if boxes:
+        smallest = fields.add("Min")
+        fields.setNumbers(smallest, "FieldsList", boxes)
+        fields.setAsBackgroundMesh(smallest)
+    gmsh.option.setNumber("Mesh.MeshSizeMax", largest * scale)
+    gmsh.option.setNumber("Mesh.MeshSizeFromPoints", 0)
+    gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
+    gmsh.option.setNumber("Mesh.LcIntegrationPrecision", 1e-4)
+
+
+def _collect(gmsh: Any, owners: dict[int, str], scale: float) -> Mesh:
+    tags, coordinates, _ = gmsh.model.mesh.getNodes()
+    blocks = [gmsh.model.mesh.getElementsByType(2, surface)[1].reshape(-1, 3) for surface in owners]
+    for region, block in zip(owners.values(), blocks, strict=True):
+        if not len(block):
+            raise MeshError(f"Gmsh left part of the region '{region}' without cells")
+    used, cells = np.unique(np.concatenate(blocks), return_inverse=True)
+    order = np.argsort(tags)
+    points = coordinates.reshape(-1, 3)[order[np.searchsorted(tags[order], used)], :2] / scale
+    cells = cells.reshape(-1, 3)
+    clockwise = Mesh(points, cells).areas() < 0
+    cells[clockwise] = cells[clockwise, ::-1]
+    names = np.repeat(list(owners.values()), [len(block) for block in blocks])
+    return Mesh(points, cells, {name: np.flatnonzero(names == name) for name in dict.fromkeys(owners.values())})

@@ -1,0 +1,34 @@
+"""Slipfield's Python interface. Only the names in __all__ are public."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from fem.errors import NoSolutionError
+    from studies.case import Case, load
+    from studies.errors import CaseError
+    from studies.result import Result, load_result
+    from studies.running import run
+
+__all__ = ["Case", "CaseError", "NoSolutionError", "Result", "load", "load_result", "run"]
+
+_HOMES = {
+    "Case": "studies.case",
+    "load": "studies.case",
+    "CaseError": "studies.errors",
+    "NoSolutionError": "fem.errors",
+    "Result": "studies.result",
+    "load_result": "studies.result",
+    "run": "studies.running",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `slipfield --help` does not wait for SciPy.
+    if name not in _HOMES:
+        raise AttributeError(f"module 'studies' has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,152 @@
+"""Reading, overriding and validating a case."""
+
+import copy
+import re
+import tomllib
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from studies import study
+from studies.errors import BadKey, CaseError, suggestion
+from studies.files import DataFiles, decode, read_bytes
+from studies.library import LIBRARY
+
+CASE_FORMAT = 1
+
+
+class Case:
+    """A valid description of one device, from tables laid out as in a case file.
+
+    Data files are looked for from `folder`. `name` stands for the case in messages.
+    """
+
+    def __init__(self, data: Mapping[str, Any], *, folder: str | PathLike[str] = ".", name: str = "case") -> None:
+        self._read(copy.deepcopy(dict(data)), DataFiles(Path(folder).absolute()), name)
+
+    def with_overrides(self, overrides: Mapping[str, Any]) -> "Case":
+        """A new case with other values at some dotted paths. None removes a key."""
+        changed = copy.copy(self)
+        files = DataFiles(self._files.folder, self._files.contents)
+        changed._read(_overridden(self._data, overrides, self.name), files, self.name)
+        return changed
+
+    def resolved(self) -> dict[str, Any]:
+        """The whole case in SI, with its defaults, library materials and data files written out."""
+        return {"format": CASE_FORMAT, "study": self.study, **self._inputs.model_dump(mode="json", exclude_none=True)}
+
+    def __repr__(self) -> str:
+        return f"<Case {self.name!r}: {self.study}>"
+
+    def _read(self, data: dict[str, Any], files: DataFiles, name: str) -> None:
+        self._data, self._files, self.name = data, files, name
+        tables = dict(data)
+        version = tables.pop("format", CASE_FORMAT)
+        if version != CASE_FORMAT:
+            raise CaseError(
+                f"{name}: format: this release reads format {CASE_FORMAT}, not {version!r}; upgrade Slipfield"
+            )
+        if "study" not in tables:
+            raise CaseError(
+                f'{name}: study: missing; start the file with study = "...". {suggestion("", study.DEVICES)}'
+            )
+        self.study: str = str(tables.pop("study"))
+        if self.study not in study.DEVICES:
+            raise CaseError(f"{name}: study: unknown study {self.study!r}. {suggestion(self.study, study.DEVICES)}")
+        try:
+            self._inputs = study.find(self.study).schema.model_validate(tables, context=files)
+        except ValidationError as error:
+            raise explain(error, name) from None
+
+
+def load(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
+    """Read a case file. `overrides` maps dotted paths to values, written as in the file."""
+    path = Path(path)
+    try:
+        data = tomllib.loads(text := decode(read_bytes(path)))
+    except tomllib.TOMLDecodeError as error:
+        line = re.search(r"line (\d+)", str(error))
+        quoted = f": {text.split(chr(10))[int(line[1]) - 1].strip()[:100]}" if line else ""
+        raise CaseError(
+            f"{path}: not valid TOML: {error}{quoted}\n"
+            'Give each key once, and put a quantity or a file name in straight quotes, as in gap = "1 mm".'
+        ) from None
+    except RecursionError:
+        raise CaseError(f"{path}: its tables are nested too deeply") from None
+    except ValueError as error:
+        raise CaseError(f"{path}: {error}") from None
+    return Case(_overridden(data, overrides or {}, str(path)), folder=path.parent, name=str(path))
+
+
+def parse_override(text: str) -> tuple[str, Any]:
+    """PATH=VALUE, where the value is TOML or else a string. No value removes the key."""
+    path, equals, value = (part.strip() for part in text.partition("="))
+    if not equals or not path:
+        raise CaseError(f"--set {text!r}: write a dotted path and a value, as in --set 'coil.current=3 A'")
+    try:
+        return path, tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return path, value or None
+
+
+def path_keys(path: str) -> list[str]:
+    """The steps of "a.b.0.c", which may also be written "a.b[0].c"."""
+    return re.sub(r"\[(\d+)\]", r".\1", path).split(".")
+
+
+def explain(error: ValidationError, name: str) -> CaseError:
+    """One line for each fault: file, key, cause and remedy."""
+    lines = []
+    for fault in error.errors():
+        path, cause = list(fault["loc"]), fault.get("ctx", {}).get("error")
+        if isinstance(cause, BadKey):
+            path.append(cause.key)
+        if fault["type"] == "missing":
+            problem = "missing; add it (`slipfield new` writes a complete example)"
+        elif fault["type"] == "too_short" and fault["input"]:
+            continue  # only because its items were refused
+        else:
+            wording = (
+                fault["msg"].replace("Input should be", "should be").replace("a valid tuple", "a list in [brackets]")
+            )
+            problem = str(cause) if cause else f"{wording}, not {fault['input']!r:.60}"
+        lines.append(": ".join(filter(None, [name, ".".join(map(str, path)), problem])))
+    return CaseError("\n".join(list(dict.fromkeys(lines))[:10]))
+
+
+def _overridden(data: Mapping[str, Any], overrides: Mapping[str, Any], name: str) -> dict[str, Any]:
+    changed = copy.deepcopy(dict(data))
+    for path, value in overrides.items():
+        try:
+            _assign(changed, path_keys(path), copy.deepcopy(value))
+        except ValueError as error:
+            raise CaseError(f"{name}: {path}: {error}") from None
+    return changed
+
+
+def _assign(holder: Any, keys: list[str], value: Any) -> None:
+    key: Any = keys[0]
+    if isinstance(holder, list):
+        if not key.isdecimal() or int(key) >= len(holder):
+            raise ValueError(f"the list has {len(holder)} items, numbered from 0, and no item '{key}'")
+        key = int(key)
+    elif key not in holder:
+        if value is None:
+            raise ValueError(f"there is no such key to remove. {suggestion(key, holder)}")
+        holder[key] = {}
+    if len(keys) == 1:
+        if value is None:
+            del holder[key]
+        else:
+            holder[key] = value.item() if hasattr(value, "item") else value  # NumPy scalars
+        return
+    if isinstance(holder[key], str) and holder[key] in LIBRARY:
+        holder[key] = {"library": holder[key]}
+    if isinstance(holder[key], tuple):
+        holder[key] = list(holder[key])
+    if not isinstance(holder[key], dict | list):
+        raise ValueError(f"'{key}' is the single value {holder[key]!r}; set it as a whole")
+    _assign(holder[key], keys[1:], value)

@@ -1,0 +1,117 @@
+"""Material curves in a case: a file name, a file with options, or rows written in place."""
+
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import PrivateAttr, StrictFloat, ValidationInfo, model_serializer, model_validator
+
+from fem.magnetisation import MU0, BHCurve
+from studies.errors import BadKey
+from studies.schema import Table
+from studies.tables import Column, inline_table, read_table
+
+FIELD_STRENGTH = Column(
+    "H", "A/m", ("field strength", "magnetic field strength"), ("m", "magnetisation", "magnetization")
+)
+FLUX_DENSITY = Column(
+    "B", "T", ("flux density", "magnetic flux density", "induction"), ("j", "bi", "polarisation", "polarization")
+)
+YIELD_STRESS = Column("yield stress", "Pa", ("tau_y", "τy", "tau", "yield"))
+
+
+class Tabulated(Table):
+    file: str | None = None
+    """A table beside the case. The name alone may stand for this whole table."""
+    columns: tuple[str, ...] | None = None
+    """Headings with units, such as "H [kA/m]"; they replace the file's own."""
+    decimal: Literal[".", ","] | None = None
+    """The file's decimal mark, where its numbers leave that open."""
+    rows: tuple[tuple[StrictFloat, ...], ...] | None = None
+    """The numbers themselves, in place of a file."""
+
+    wanted: ClassVar[tuple[Column, ...]]
+    _values: np.ndarray = PrivateAttr()
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        return {"file": data} if isinstance(data, str) else data
+
+    @property
+    def values(self) -> np.ndarray:
+        """(column, row) in SI."""
+        return self._values.T
+
+    def checked(self, table: np.ndarray) -> np.ndarray:
+        """The (row, column) table as it will be used; raises ValueError if it cannot be."""
+        return table
+
+    @model_validator(mode="after")
+    def _load(self, info: ValidationInfo) -> Self:
+        self.require_one_of("file", "rows")
+        if self.file is None:
+            if self.columns is None:
+                raise BadKey("columns", f"missing; name them like {[column.heading for column in self.wanted]}")
+            self._values = self.checked(inline_table(self.columns, self.rows or (), self.wanted))
+            return self
+        assert info.context is not None
+        content = info.context.read(self.file)
+        try:
+            self._values = self.checked(read_table(content, self.wanted, self.columns, self.decimal))
+        except ValueError as error:
+            raise ValueError(f"{self.file}: {error}") from None
+        return self
+
+    @model_serializer
+    def _in_place(self) -> dict[str, Any]:
+        return {"columns": [column.heading for column in self.wanted], "rows": self._values.tolist()}
+
+
+def _over_field_strength(table: np.ndarray) -> np.ndarray:
+    table = np.unique(table, axis=0)
+    if len(table) < 2:
+        raise ValueError("a curve needs at least two points")
+    if (table < 0).any():
+        raise ValueError("it holds a negative value; give the curve from H = 0 upwards only")
+    repeated = np.flatnonzero(np.diff(table[:, 0]) == 0)
+    if len(repeated):
+        raise ValueError(f"H = {table[repeated[0], 0]:g} A/m has two values; give one curve, not a loop")
+    return table
+
+
+class Magnetisation(Tabulated):
+    wanted = (FIELD_STRENGTH, FLUX_DENSITY)
+
+    def checked(self, table: np.ndarray) -> np.ndarray:
+        table = _over_field_strength(table)
+        if table[0, 0] == 0 and table[0, 1] > 0:
+            raise ValueError(f"B = {table[0, 1]:g} T at H = 0; give the initial curve, which starts at the origin")
+        H, B = (table := np.unique(np.vstack([(0, 0), table]), axis=0)).T
+        for n in np.flatnonzero(np.diff(B) <= 0)[:1]:
+            raise ValueError(
+                f"B {'falls' if B[n + 1] < B[n] else 'stays'} from {B[n]:g} T to {B[n + 1]:g} T between H = {H[n]:g} and "
+                f"{H[n + 1]:g} A/m; a B-H curve must rise, so mend or delete that point"
+            )
+        if (B < 0.95 * MU0 * H).any() or (B - MU0 * H).max() > 5:
+            raise ValueError(
+                "no material has this curve: B is below that of air, or over 5 T above it; check the units"
+            )
+        return table
+
+    def curve(self) -> BHCurve:
+        return BHCurve(*self.values)
+
+
+class YieldTable(Tabulated):
+    wanted = (FIELD_STRENGTH, YIELD_STRESS)
+
+    def checked(self, table: np.ndarray) -> np.ndarray:
+        table = _over_field_strength(table)
+        return table if table[0, 0] == 0 else np.vstack([(0, 0), table])
+
+    @property
+    def last_field_strength(self) -> float:
+        return float(self.values[0, -1])
+
+    def stress(self, field_strength: np.ndarray) -> np.ndarray:
+        """Linear between the points, and constant beyond the last."""
+        return np.interp(field_strength, *self.values)

@@ -1,0 +1,145 @@
+"""Static contact of one floating pad on the disc. It is linear in the load, so it is solved for a unit clamp force."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from fem import quadratic
+from fem.condensation import Condensed
+from fem.contact import floating_compliance, solve_contact
+from fem.elasticity import Bricks, face_areas, face_sampler
+from fem.harmonic import AXIAL, HOOP, RADIAL, Revolved
+from fem.plane import gauss_points
+from meshes.grids import with_midpoints
+from studies.disc_brake.grids import ContactGrid, contact_grid
+from studies.disc_brake.schema import DiscBrake
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """How the clamp force is shared across the track: a quadratic density per unit of r dr."""
+
+    lines: np.ndarray
+    density: np.ndarray
+
+    @classmethod
+    def uniform(cls, brake: DiscBrake) -> "Track":
+        return cls(
+            np.array([brake.pad.inner_radius, brake.pad.outer_radius]), np.full(3, 1 / brake.pad.area_per_radian)
+        )
+
+    def shares(self, lines: np.ndarray) -> np.ndarray:
+        """The share that falls to each node of another quadratic grid."""
+        r, weights = gauss_points(np.union1d(self.lines, lines))
+        return (weights * r * self.at(r)) @ quadratic.interpolation(lines, r)
+
+    def at(self, r: np.ndarray) -> np.ndarray:
+        return quadratic.interpolation(self.lines, r) @ self.density
+
+
+@dataclass(frozen=True, eq=False)
+class PadContact:
+    """Arrays over the rubbing face are (r, θ). Everything is per newton of clamp force."""
+
+    grid: ContactGrid
+    forces: np.ndarray
+    pressure: np.ndarray
+    closure: np.ndarray  # positive where the faces touch, negative where they have parted
+    displacement: np.ndarray  # (point of the pad, axis)
+    approach: float
+
+    @property
+    def effective_radius(self) -> float:
+        """Eq. 3."""
+        return float(self.forces.sum(axis=1) @ with_midpoints(self.grid.r))
+
+    @cached_property
+    def track(self) -> Track:
+        r, weights = gauss_points(self.grid.r)
+        return Track(self.grid.r, self.forces.sum(axis=1) / ((weights * r) @ quadratic.interpolation(self.grid.r, r)))
+
+    @property
+    def contact_fraction(self) -> float:
+        (r, dr), (theta, dtheta) = gauss_points(self.grid.r, 12), gauss_points(self.grid.theta, 12)
+        touching = _resampled(self.closure, self.grid, r, theta) >= 0
+        return float(np.average(touching, weights=np.outer(r * dr, dtheta)))
+
+    @property
+    def centre_of_pressure(self) -> np.ndarray:
+        r, theta = with_midpoints(self.grid.r), with_midpoints(self.grid.theta)
+        return r @ self.forces @ np.column_stack([np.cos(theta), np.sin(theta)])
+
+
+def centre_of_load(brake: DiscBrake) -> np.ndarray:
+    pad, pistons = brake.pad, brake.clamp.pistons
+    if pistons:
+        return np.average([piston.centre for piston in pistons], axis=0, weights=[piston.area for piston in pistons])
+    return np.array([2 * np.sin(pad.angle / 2) * (pad.outer_radius**3 - pad.inner_radius**3) / (3 * pad.area), 0.0])
+
+
+def press(brake: DiscBrake, level: int, coarser: PadContact | None = None) -> PadContact:
+    grid = contact_grid(brake, level)
+    mesh, materials = grid.pad, {name: solid.elastic() for name, solid in brake.solids().items()}
+    r, theta = with_midpoints(grid.r), with_midpoints(grid.theta)
+    face = np.unique(mesh.boundaries["bottom"])
+    # Three restraints stop the pad from sliding and spinning in its plane, and carry no force.
+    inner, outer = face.reshape(len(r), len(theta))[[0, -1], len(theta) // 2]
+    pad = Condensed(Bricks(mesh, materials), 3 * face + 2, np.array([3 * inner, 3 * inner + 1, 3 * outer + 1]))
+    disc = Revolved(grid.disc, materials, {"bore": (RADIAL, HOOP), "mid_plane": (AXIAL,)})
+    track = disc.space.boundary_nodes("track")
+    track = track[np.argsort(disc.space.nodes[0, track])]
+
+    loaded, shares = _loaded_surface(brake, grid)
+    load = np.zeros(mesh.points.shape)
+    load[:, 2] = -(shares @ loaded)
+    on_face = pad.load(load.ravel())
+    plan = mesh.points[face, :2]
+    modes = np.column_stack(
+        [np.ones(len(face)), (plan - plan.mean(axis=0)) / brake.pad.width]
+    )  # sink, and tilt two ways
+    pad_compliance = floating_compliance(pad.stiffness, modes)
+    compliance = pad_compliance + disc.patch_compliance(track, grid.theta)
+    start = None if coarser is None else (_resampled(coarser.closure, coarser.grid, r, theta) >= 0).ravel()
+    contact = solve_contact(compliance, pad_compliance @ on_face, modes, -modes.T @ on_face, start)
+
+    face_displacement = pad_compliance @ (contact.forces + on_face) + modes @ contact.motion
+    displacement = pad.displacement(load.ravel(), face_displacement).reshape(-1, 3)
+    pressure = contact.forces / face_areas(mesh, "bottom")[face]
+    # Pressure and gap are put on one scale, so that the edge of contact can be found between nodes.
+    give = np.median(compliance.diagonal() * face_areas(mesh, "bottom")[face])
+    shape = len(r), len(theta)
+    return PadContact(
+        grid,
+        contact.forces.reshape(shape),
+        pressure.reshape(shape),
+        (give * pressure - contact.gaps).reshape(shape),
+        displacement,
+        float(shares @ np.abs(loaded @ displacement[:, 2])),
+    )
+
+
+def _loaded_surface(brake: DiscBrake, grid: ContactGrid) -> tuple[sparse.csr_matrix, np.ndarray]:
+    """Interpolation to quadrature points over the loaded part of the pad's back, and each one's share of the area."""
+    if brake.clamp.pistons:
+        radii, dr = gauss_points(np.linspace(0, 0.5, 13))
+        turn = np.exp(2j * np.pi * (np.arange(180) + 0.5) / 180)
+        pistons = brake.clamp.pistons
+        spots = np.concatenate([complex(*p.centre) + p.diameter * np.outer(radii, turn).ravel() for p in pistons])
+        areas = np.concatenate([p.area * np.repeat(radii * dr, len(turn)) for p in pistons])
+    else:
+        (radii, dr), (angles, dtheta) = gauss_points(grid.r), gauss_points(grid.theta)
+        spots, areas = np.outer(radii, np.exp(1j * angles)).ravel(), np.outer(radii * dr, dtheta).ravel()
+    row, column = np.searchsorted(grid.r[1:-1], np.abs(spots)), np.searchsorted(grid.theta[1:-1], np.angle(spots))
+    faces = grid.pad.boundaries["top"][row * (len(grid.theta) - 1) + column]
+    return face_sampler(grid.pad, faces, np.column_stack([spots.real, spots.imag])), areas / areas.sum()
+
+
+def _resampled(values: np.ndarray, grid: ContactGrid, r: np.ndarray, theta: np.ndarray) -> np.ndarray:
+    """Linear between nodes, since a quadratic would overshoot at the edge of contact."""
+    across, along = (
+        np.array([np.interp(x, nodes, unit) for unit in np.eye(len(nodes))])
+        for x, nodes in ((r, with_midpoints(grid.r)), (theta, with_midpoints(grid.theta)))
+    )
+    return across.T @ values @ along

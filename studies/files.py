@@ -1,0 +1,56 @@
+"""Users' files as bytes and as text."""
+
+import codecs
+from collections.abc import Mapping
+from pathlib import Path
+
+LARGEST_FILE = 50_000_000  # bytes
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(LARGEST_FILE + 1)
+    except FileNotFoundError:
+        raise ValueError(f"there is no file {path}; check its name and folder") from None
+    except OSError as error:
+        raise ValueError(f"cannot read {path}: {error.strerror}") from None
+    if len(content) > LARGEST_FILE:
+        raise ValueError(f"{path} is over the limit of {LARGEST_FILE // 10**6} MB")
+    return content
+
+
+def decode(content: bytes) -> str:
+    """Text with plain line ends, from UTF-8, UTF-16, UTF-32 or a legacy code page."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and content.count(0) > len(content) / 4:
+        encoding = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        # Code pages agree on digits. A unit sign from another page becomes an unknown unit, and is refused.
+        text = content.decode("cp1252", errors="replace")
+    text = text.rstrip("\0\x1a")
+    if "\0" in text:
+        raise ValueError("this is not a text file; save it as text")
+    return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+class DataFiles:
+    """The files that a case names. Each is read once, and then travels with the case."""
+
+    def __init__(self, folder: Path, contents: Mapping[str, bytes] | None = None) -> None:
+        self.folder = folder
+        self.contents = dict(contents or {})
+
+    def read(self, name: str) -> bytes:
+        if name not in self.contents:
+            self.contents[name] = read_bytes(self.folder / Path(name.replace("\\", "/")).expanduser())
+        return self.contents[name]

@@ -1,0 +1,131 @@
+"""The MR clutch's tables, curves and pictures."""
+
+import numpy as np
+
+from studies import sections
+from studies.mr_clutch import lumped
+from studies.mr_clutch.field import ClutchField, circuit
+from studies.mr_clutch.section import FLUID, STEEL
+from viz.exhibits import Axis, Chart, Panel, Scene, Table
+
+_PARTS = {"poles": "Disk, at the poles' height", "core": "Disk, behind the coil", "ring": "Housing ring"}
+
+
+def comparison(solved: ClutchField) -> Table:
+    clutch = solved.clutch
+    pairs = {
+        "Field strength [kA/m]": (
+            solved.pole_mean(solved.H) / 1e3,
+            lumped.field_strength(clutch, solved.current) / 1e3,
+        ),
+        "Field torque [N m]": (solved.rim_torque, lumped.field_torque(clutch, solved.current)),
+    }
+    rows = [
+        (name, f"{fe:.4g}", f"{estimate:.4g}", f"{100 * (estimate / fe - 1):+.1f} %" if fe else "")
+        for name, (fe, estimate) in pairs.items()
+    ]
+    headings = ("Quantity", "Finite elements", "Circuit (Eq. 5, 6)", "Circuit is off by")
+    return Table("Finite elements and the magnetic circuit", headings, rows, numeric=(1, 2, 3))
+
+
+def saturation(solved: ClutchField) -> Table:
+    field, space = solved.field, solved.field.model.space
+    rows = []
+    for region, part in _PARTS.items():
+        cells = space.mesh.regions[region]
+        B, volumes = field.flux_density[cells].ravel(), space.volumes[cells].ravel()
+        high = np.quantile(B, 0.99, weights=volumes, method="inverted_cdf")
+        share = field.volume_fraction_above(solved.knee, region)
+        rows.append((part, f"{np.average(B, weights=volumes):.2f}", f"{high:.2f}", f"{100 * share:.1f} %"))
+    headings = ("Part", "Mean B [T]", "B in its highest 1 % [T]", "Saturated")
+    note = f"Shares are by volume. This steel saturates above {solved.knee:.2f} T."
+    return Table("Where the steel saturates", headings, rows, numeric=(1, 2, 3), note=note)
+
+
+def charts(solved: ClutchField, *, with_current_sweep: bool) -> list[Chart]:
+    def whole(profile: np.ndarray, sign: float = 1.0) -> np.ndarray:
+        return np.r_[sign * profile[::-1], profile]
+
+    gap = Chart(
+        "gap-profile",
+        "Along the gap",
+        "On the mid-gap cylinder, from one face of the disk to the other. The dip is the coil's slot.",
+        Axis("z", "mm", whole(1e3 * solved.gap_rule[0], -1)),
+        [
+            Panel("Flux density", "T", {"": whole(solved.B)}),
+            Panel("Field strength", "kA/m", {"": whole(solved.H / 1e3)}),
+            Panel("Yield stress", "kPa", {"": whole(solved.yield_stress / 1e3)}),
+        ],
+    )
+    return [gap, _torque_against_current(solved)] if with_current_sweep and solved.current else [gap]
+
+
+def _torque_against_current(solved: ClutchField) -> Chart:
+    clutch, currents = solved.clutch, solved.current * np.linspace(0, 1, 13) ** 1.5
+    model = circuit(clutch, 0)
+    points: list[ClutchField] = []
+    for current in currents[:-1]:
+        points.append(ClutchField.solve(clutch, model, current, points[-1] if points else None))
+    points.append(solved)
+    torques = {
+        "finite elements": np.array([point.rim_torque for point in points]),
+        "circuit (Eq. 6)": np.array([lumped.field_torque(clutch, current) for current in currents]),
+    }
+    return Chart(
+        "torque-current",
+        "Torque against current",
+        "The last point is this case; the others are solved on the default mesh, with no error estimate.",
+        Axis("Current", "A", currents),
+        [
+            Panel("Field torque", "N m", torques),
+            Panel("Flux linkage", "Wb", {"": np.array([point.flux_linkage for point in points])}),
+        ],
+        markers=True,
+    )
+
+
+def scenes(solved: ClutchField) -> list[Scene]:
+    g = solved.clutch.geometry
+    mesh, arrays = sections.magnetic_arrays(solved.field)
+    saturated = "flux density / saturation"
+    arrays[saturated] = arrays[sections.FLUX_DENSITY] / max(solved.knee, 1e-3)
+    field = sections.mirrored("magnetic-field", mesh, arrays)
+    # The colours leave out the singular peaks at sharp corners.
+    steel = solved.field.model.space.mesh.cells_in(STEEL)
+    volumes = solved.field.model.space.volumes[steel]
+    limits = (0.0, float(np.quantile(solved.field.flux_density[steel], 0.998, weights=volumes, method="inverted_cdf")))
+    half_height = g.disk_height / 2 + g.axial_gap + g.cover_thickness + 0.02 * g.size
+    window = (0.0, g.outer_radius + 0.03 * g.size, -half_height, half_height)
+    return [
+        Scene(
+            "flux-density",
+            "Flux density and flux lines",
+            "The axis is at the left. Equal flux passes between neighbouring white lines.",
+            field,
+            sections.FLUX_DENSITY,
+            limits=limits,
+            contours=sections.FLUX,
+            window=window,
+        ),
+        Scene(
+            "cutaway",
+            "Cutaway",
+            "Disk, coil, radial gap and housing ring, with a quarter cut away.",
+            field,
+            sections.FLUX_DENSITY,
+            view="revolved",
+            limits=limits,
+            regions=(*STEEL, "coil", FLUID[0]),
+        ),
+        Scene(
+            "saturation",
+            "Where the steel saturates",
+            f"Flux density over the {solved.knee:.2f} T at which this steel saturates; the darkest red is saturated.",
+            field,
+            saturated,
+            colours="YlOrRd",
+            limits=(0.0, 1.0),
+            regions=STEEL,
+            window=window,
+        ),
+    ]

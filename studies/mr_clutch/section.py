@@ -1,0 +1,66 @@
+"""The upper half of the clutch's cross-section, with the space around it."""
+
+import numpy as np
+
+from meshes import Mesh
+from meshes.section import Refinement, rectangle, surroundings, triangulate
+from studies.mr_clutch.schema import Geometry
+
+STEEL = ("poles", "core", "ring")
+FLUID = ("radial_gap", "axial_gap")
+_SIZE_RATIO = 1.7  # between levels
+_FAR = 4.0  # the open boundary's radius over the device's
+
+
+def magnetic_mesh(g: Geometry, level: int) -> Mesh:
+    slot, face = g.coil_height / 2, g.disk_height / 2
+    top = face + g.axial_gap
+    far = _FAR * np.hypot(g.outer_radius, top)
+    shapes = [
+        surroundings("air", far, upper_half=True),
+        rectangle("poles", (g.shaft_radius, g.disk_radius), (0, face)),
+        rectangle("core", (g.shaft_radius, g.coil_radius), (0, slot)),
+        rectangle("coil", (g.coil_radius, g.disk_radius), (0, slot)),
+        rectangle("axial_gap", (g.shaft_radius, g.ring_radius), (face, top)),
+        # Two halves, so that cell edges follow the mid-gap cylinder.
+        rectangle("radial_gap", (g.disk_radius, g.mid_gap_radius), (0, face)),
+        rectangle("radial_gap", (g.mid_gap_radius, g.ring_radius), (0, face)),
+        rectangle("ring", (g.ring_radius, g.outer_radius), (0, top)),
+    ]
+    fine = _SIZE_RATIO**-level
+    mesh = triangulate(shapes, _refinements(g, fine), growth=0.8 * fine, largest=0.5 * far * fine)
+    outline = mesh.outline()
+    middles = mesh.points[outline].mean(axis=1)
+    return mesh.with_boundaries(
+        axis=mesh.edges_along((0, 0), (0, far)),
+        far=outline[(middles > 1e-9 * far).all(axis=1)],
+        mid_gap=mesh.edges_along((g.mid_gap_radius, 0), (g.mid_gap_radius, face)),
+    )
+
+
+def _refinements(g: Geometry, fine: float) -> list[Refinement]:
+    slot, face = g.coil_height / 2, g.disk_height / 2
+    top = face + g.axial_gap
+    gap = min(g.radial_gap, g.pole_height)
+    core = g.coil_radius - g.shaft_radius
+    # The field is singular at the steel's corners, so cells shrink faster there than elsewhere.
+    corners = {
+        (g.disk_radius, face): 0.3 * gap,
+        (g.disk_radius, slot): 0.3 * min(gap, 2 * slot),
+        (g.coil_radius, slot): 0.3 * min(core, g.pole_height, g.coil_depth, 2 * slot),
+        (g.shaft_radius, face): 0.7 * min(g.shaft_radius, face),
+        (g.ring_radius, top): 0.5 * min(g.housing_wall, g.axial_gap + g.radial_gap),
+        (g.outer_radius, top): 0.7 * min(g.housing_wall, top),
+    }
+    # Slivers are kept to a few times their thickness.
+    strips = [
+        ((g.disk_radius, 0), (g.ring_radius, face), min(3 * g.radial_gap, g.pole_height / 3)),
+        ((g.ring_radius, 0), (g.outer_radius, top), min(2 * g.housing_wall, face / 2)),
+        ((g.shaft_radius, 0), (g.coil_radius, slot), min(core, g.coil_radius / 2)),
+        ((g.coil_radius, slot), (g.disk_radius, face), 1.5 * g.pole_height),
+        ((g.coil_radius, 0), (g.disk_radius, slot), 4 * min(g.coil_depth, 2 * slot)),
+        ((g.shaft_radius, face), (g.ring_radius, top), 8 * g.axial_gap),
+    ]
+    return [Refinement(point, point, size * fine**2) for point, size in corners.items()] + [
+        Refinement(low, high, size * fine) for low, high, size in strips
+    ]

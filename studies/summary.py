@@ -1,0 +1,81 @@
+"""A result as tables of text in engineers' units, for the terminal and the report."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from studies import units
+from studies.result import Result
+from studies.study import Output
+from viz.exhibits import Table
+
+
+def shown_unit(output: Output) -> str:
+    return output.shown_in or units.usual_unit(output.unit)
+
+
+def figures(value: float, error: float | None = None) -> str:
+    """Five figures, or fewer where the error makes the rest meaningless."""
+    if not value or not 1e-4 <= abs(value) < 1e7:
+        return f"{value:.5g}"
+    decimals = 4 - math.floor(math.log10(abs(value)))
+    if error:
+        decimals = min(decimals, 1 - math.floor(math.log10(error)))
+    return f"{value:.{max(decimals, 0)}f}"
+
+
+def answers(result: Result) -> Table:
+    rows = []
+    for key, value in result.results.items():
+        output = result._outputs.get(key) or Output(key, result.units[key])
+        unit = shown_unit(output)
+        error = result.error_estimate.get(key)
+        if error is not None:
+            error = units.from_si(error, output.unit, unit, difference=True)
+        margin = "" if error is None else f"± {float(f'{error:.2g}'):g}"
+        rows.append(
+            (output.label, figures(units.from_si(value, output.unit, unit), error), margin, units.label(unit), key)
+        )
+    return Table("Answers", ("Result", "Value", "Error", "Unit", "Key"), rows, numeric=(1, 2))
+
+
+def verdict(result: Result) -> str:
+    if result.accuracy is None:
+        return "Quick run on the default mesh: the error was not estimated."
+    met = "met" if result.accuracy_met else "NOT met"
+    return (
+        f"The accuracy of {100 * result.accuracy:g} % was {met}. "
+        "Errors are those of the mesh and time steps, not of the inputs or the model."
+    )
+
+
+def checks(result: Result) -> Table:
+    rows = [
+        (check["name"], f"{check['imbalance']:.1e}", f"{check['limit']:.0e}", "passed" if check["passed"] else "FAILED")
+        for check in result.checks
+    ]
+    return Table("Checks", ("Balance", "Relative imbalance", "Limit", "Outcome"), rows, numeric=(1, 2))
+
+
+def inputs(result: Result) -> Table:
+    return Table("Inputs", ("Key", "Value"), list(_flattened(result.inputs, "")))
+
+
+def _flattened(data: Any, path: str) -> Iterator[tuple[str, str]]:
+    if isinstance(data, dict) and "rows" in data:
+        first, last = data["rows"][0], data["rows"][-1]
+        spans = (f"{name} {a:g} to {b:g}" for name, a, b in zip(data["columns"], first, last, strict=True))
+        yield path, f"{len(data['rows'])} points: {', '.join(spans)}"
+    elif isinstance(data, dict) or (isinstance(data, list) and data and isinstance(data[0], dict)):
+        for key, value in data.items() if isinstance(data, dict) else enumerate(data):
+            yield from _flattened(value, f"{path}.{key}" if path else key)
+    else:
+        yield path, ", ".join(map(_readable, data if isinstance(data, list) else [data])) or "none"
+
+
+def _readable(value: Any) -> str:
+    number, _, unit = str(value).partition(" ")
+    try:
+        return units.written(float(number), unit or "1")
+    except ValueError:
+        return str(value).lower() if isinstance(value, bool) else str(value)

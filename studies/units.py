@@ -1,0 +1,165 @@
+"""Quantities as engineers type them, to SI and back."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+Values = TypeVar("Values", float, np.ndarray)
+
+# SI unit: (what it measures, the unit in which engineers read it)
+KINDS = {
+    "1": ("a plain number", "1"),
+    "m": ("a length", "mm"),
+    "s": ("a time", "s"),
+    "rad": ("an angle", "deg"),
+    "rad/s": ("a shaft speed", "rpm"),
+    "K": ("a temperature", "degC"),
+    "Pa": ("a pressure, stress or modulus", "MPa"),
+    "Pa*s": ("a viscosity", "Pa*s"),
+    "N": ("a force", "N"),
+    "N*m": ("a torque", "N*m"),
+    "kg*m^2": ("a moment of inertia", "kg*m^2"),
+    "kg/m^3": ("a density", "kg/m^3"),
+    "J/(kg*K)": ("a specific heat", "J/(kg*K)"),
+    "W/(m*K)": ("a thermal conductivity", "W/(m*K)"),
+    "W/(m^2*K)": ("a film coefficient", "W/(m^2*K)"),
+    "1/K": ("a change per kelvin", "1/K"),
+    "A": ("a current", "A"),
+    "A/m": ("a magnetic field strength", "kA/m"),
+    "A/m^2": ("a current density", "A/mm^2"),
+    "T": ("a flux density", "T"),
+}
+
+_NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+_FACTOR = r"(?:[A-Za-z]+|1|\))(?:\^-?\d)?"
+_SYMBOLS = {"μ": "u", "Ω": "ohm", "−": "-", "–": "-", "·": "*", "⋅": "*", "×": "*", "∙": "*", "%": "percent", "**": "^"}
+_RUN_TOGETHER = {
+    "mK": "m*K", "kgK": "kg*K", "gK": "g*K", "Nm": "N*m", "kNm": "kN*m", "mNm": "mN*m", "Nmm": "N*mm", "Ncm": "N*cm",
+    "kgm": "kg*m", "kgcm": "kg*cm", "kgmm": "kg*mm", "Pas": "Pa*s", "mPas": "mPa*s", "Ns": "N*s", "At": "A", "AT": "A",
+    "mdegC": "m*K", "kgdegC": "kg*K", "Tesla": "T", "Gauss": "G", "Oersted": "Oe", "Bar": "bar", "PSI": "psi",
+}  # fmt: skip
+
+
+def parse(text: Any, si_unit: str, *, difference: bool = False) -> float:
+    """A quantity such as "3 mm" in SI. With `difference`, "5 degC" is 5 K."""
+    meaning, usual = KINDS.get(si_unit, (f"a quantity in {si_unit}", si_unit))
+    if isinstance(text, int | float) and not isinstance(text, bool):
+        if not abs(text) < 1e300:
+            raise ValueError(f"{text} is not a finite number")
+        text = repr(float(text)) if si_unit == "1" else f"{text:g}"
+    match = _NUMBER.fullmatch(_plain(text)) if isinstance(text, str) else None
+    if match is None:
+        example = "0.5" if si_unit == "1" else f'"2.5 {usual}"'
+        raise ValueError(
+            f"{text!r} is not a finite number{'' if si_unit == '1' else ' with a unit'}; write {meaning} like {example}"
+        )
+    number, unit = match.groups()
+    if re.match(r"[,.']|\d(?!\s*/)", unit):
+        raise ValueError(f"'{text}' is ambiguous; use a decimal point and no thousands separator")
+    if not unit and si_unit != "1":
+        raise ValueError(f'{number} has no unit; write {meaning} like "{number} {usual}"')
+    value = to_si(float(number), unit or "1", si_unit, difference=difference)
+    if not math.isfinite(value) or (value and not 1e-30 < abs(value) < 1e30):
+        raise ValueError(f"'{text}' is beyond any physical size; check its exponent")
+    return value
+
+
+def to_si(values: Values, unit: str, si_unit: str, *, difference: bool = False) -> Values:
+    scale, offset = _conversion(unit, si_unit)
+    return values * scale + (0.0 if difference else offset)
+
+
+def from_si(values: Values, si_unit: str, unit: str, *, difference: bool = False) -> Values:
+    scale, offset = _conversion(unit, si_unit)
+    return (values - (0.0 if difference else offset)) / scale
+
+
+def measures(unit: str, si_unit: str) -> bool:
+    try:
+        _conversion(unit, si_unit)
+    except ValueError:
+        return False
+    return True
+
+
+def usual_unit(si_unit: str) -> str:
+    return KINDS.get(si_unit, ("", si_unit))[1]
+
+
+def written(value: float, si_unit: str) -> str:
+    """A value in its usual unit, for messages."""
+    unit = usual_unit(si_unit)
+    return f"{from_si(value, si_unit, unit):.6g} {label(unit)}".strip()
+
+
+def label(unit: str) -> str:
+    """A unit as it is printed."""
+    pretty = unit.replace("degC", "°C").replace("*", " ").replace("^2", "²").replace("^3", "³")
+    return {"1": "", "um": "µm"}.get(pretty, pretty)
+
+
+def _plain(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°"))
+    for symbol, replacement in _SYMBOLS.items():
+        text = text.replace(symbol, replacement)
+    return text
+
+
+@cache
+def _conversion(unit: str, si_unit: str) -> tuple[float, float]:
+    """(scale, offset) from `unit` to SI, by the first reading of it that has the right dimension."""
+    if unit == si_unit:
+        return 1.0, 0.0
+    import pint
+
+    registry, understood = _registry(), False
+    for reading in _readings(unit, si_unit):
+        try:
+            parsed = registry.parse_units(reading)
+            understood = True
+            zero, far = (registry.convert(x, parsed, registry.parse_units(si_unit)) for x in (0.0, 2.0**20))
+        except (pint.PintError, ValueError, TypeError, SyntaxError, AssertionError, KeyError):
+            continue
+        return float(f"{(far - zero) / 2.0**20:.15g}"), float(f"{zero:.15g}")
+    meaning, usual = KINDS.get(si_unit, (f"a quantity in {si_unit}", si_unit))
+    if si_unit == "rad/s" and measures(unit, "1/s"):
+        raise ValueError(f"'{unit}' does not say whether it counts turns or radians; use rpm, rev/s or rad/s")
+    fault = f"'{unit}' is not a unit of" if understood else f"'{unit}' is not a known unit; this is"
+    raise ValueError(f"{fault} {meaning}; use " + ("no unit" if usual == "1" else f"one such as {usual}"))
+
+
+def _readings(unit: str, si_unit: str) -> Iterator[str]:
+    """What a typed unit may mean: as written, then with "W/mK" read as W/(m*K)."""
+    text = re.sub(r"(?:°|\bdeg)\s*([CFK])\b", r"deg\1", _plain(unit).strip()).replace("degK", "K").replace("°", "deg")
+    if si_unit == "K":
+        text = {"C": "degC", "F": "degF"}.get(text, text)
+    text = re.sub(r"^(?:r|U)/min$", "rpm", text)
+    text = re.sub(r"(?<=[A-Za-z])(-?\d)", r"^\1", text)  # m2, K-1
+    text = re.sub(r"(?<=\^\d)(?=[A-Za-z])", "*", text)
+    text = re.sub(r"\s*([*/^])\s*", r"\1", re.sub(r"\s+per\s+", "/", text))
+    text = re.sub(r"(?<=[\w)])(?:\s+|[.-])(?=[A-Za-z(])", "*", text)
+    text = "1" + text if text.startswith("/") else text
+    # Pint evaluates what it is given, so it sees only short products of names and one-digit powers.
+    grammar = rf"\(*{_FACTOR}(?:\)(?:\^-?\d)?|[*/]\(*{_FACTOR})*"
+    if len(text) > 60 or text.count("(") != text.count(")") or not re.fullmatch(grammar, text):
+        return
+    spelt_out = re.sub(r"[A-Za-z]+", lambda word: _RUN_TOGETHER.get(word[0], word[0]), text)
+    # mK inside a compound unit is never a millikelvin.
+    for reading in (spelt_out,) if "/" in text else (text, spelt_out):
+        yield reading
+        above, *below = reading.split("/")
+        if below and "(" not in reading:
+            yield f"{above}/({'*'.join(below)})"
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry(str(Path(__file__).with_name("units.txt")))

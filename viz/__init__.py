@@ -1,0 +1,1 @@
+"""Fields, curves and tables in; pictures, reports and VTK files out."""

@@ -1,0 +1,94 @@
+"""What a study asks to have shown. Values are in the units that they name; nothing here imports a plotting library."""
+
+import csv
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from meshes import Mesh
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} [{unit}]" if unit else label
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    numeric: Sequence[int] = ()  # the columns to align right
+    note: str = ""
+    in_terminal: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    label: str
+    unit: str
+    values: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Lines that share a vertical axis."""
+
+    label: str
+    unit: str
+    lines: Mapping[str, np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """Panels over one horizontal axis."""
+
+    name: str
+    title: str
+    caption: str
+    x: Axis
+    panels: Sequence[Panel]
+    markers: bool = False
+
+    def write_csv(self, path: Path) -> None:
+        columns = {with_unit(self.x.label, self.x.unit): self.x.values}
+        for panel in self.panels:
+            for line, values in panel.lines.items():
+                columns[with_unit(f"{panel.label}: {line}" if line else panel.label, panel.unit)] = values
+        # The byte-order mark makes Excel read the unit signs.
+        with path.open("w", newline="", encoding="utf-8-sig") as file:
+            writer = csv.writer(file)
+            writer.writerow(columns)
+            writer.writerows([f"{value:.9g}" for value in row] for row in zip(*columns.values(), strict=True))
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """Arrays at the points of a mesh, named with their units. With `times`, their first axis is time."""
+
+    name: str
+    mesh: Mesh
+    arrays: Mapping[str, np.ndarray]
+    times: Sequence[float] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """One picture of a field: flat, or revolved about the vertical axis and cut open."""
+
+    name: str
+    title: str
+    caption: str
+    field: Field
+    array: str
+    view: Literal["flat", "revolved"] = "flat"
+    colours: str = "viridis"
+    limits: tuple[float, float] | None = None
+    regions: Sequence[str] = ()  # those to colour; all if none is named
+    contours: str | None = None  # an array to draw as lines
+    window: tuple[float, float, float, float] | None = None  # left, right, bottom, top, in metres
+    axes: tuple[str, str] = ("r", "z")
+    frames: Sequence[int] = ()  # which of the field's times to draw
+    outlines: Sequence[np.ndarray] = field(default_factory=tuple)  # dashed paths, in metres
