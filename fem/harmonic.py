@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import make_interp_spline
 from scipy.special import spherical_jn
 
 from fem import quadratic
@@ -64,19 +64,19 @@ class Revolved:
         K0, K1, K2 = self._stiffness
         return factorise(K0 + harmonic * K1 + harmonic**2 * K2)(forces)[where]
 
-    def patch_compliance(self, nodes: np.ndarray, theta: np.ndarray, spacing: float = 1.6) -> np.ndarray:
+    def patch_compliance(self, nodes: np.ndarray, theta: np.ndarray, spacing: float = 1.4) -> np.ndarray:
         """Axial displacement for unit axial force, between the points of a patch of the surface.
 
         The patch is the section's `nodes` swept over quadratic cells between the lines `theta`; its points run through
-        θ fastest. Compliance is smooth in log n, so it is solved at harmonics a factor `spacing` apart.
+        θ fastest. n times the compliance is smooth in log n, so it is solved at harmonics a factor `spacing` apart.
         """
         highest = max(16, int(2 * np.pi / np.diff(theta).min()))
         count = int(np.ceil(np.log(highest) / np.log(spacing))) + 1
-        solved = np.unique(np.round(np.geomspace(1, highest, max(count, 6))))
+        solved = np.unique(np.round(np.geomspace(1, highest, max(count, 8))))
         n = np.arange(highest + 1)
         share = np.zeros((len(n), len(solved) + 1))  # of each solved harmonic in each term of the series
         share[0, 0] = 1 / (2 * np.pi)
-        share[1:, 1:] = CubicSpline(np.log(solved), np.eye(len(solved)))(np.log(n[1:])) / np.pi
+        share[1:, 1:] = make_interp_spline(np.log(solved), np.diag(solved), k=5)(np.log(n[1:])) / (np.pi * n[1:, None])
         spectra = _force_spectra(theta, n)
         waves = np.concatenate([spectra.real, spectra.imag])
         around = np.array([(waves.T * np.tile(column, 2)) @ waves for column in share.T])

@@ -1,10 +1,13 @@
-"""Sparse direct solution."""
+"""Linear algebra that every solver shares."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
+from functools import cache
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
+from threadpoolctl import ThreadpoolController
 
 from fem.errors import NoSolutionError
 
@@ -20,3 +23,11 @@ def factorise(matrix: sparse.spmatrix) -> Solver:
     except RuntimeError as error:
         raise NoSolutionError(f"the equations have no unique solution ({error})") from None
     return factors.solve
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """NumPy and SciPy each bring a pool of BLAS threads. On our small blocks the pools fight, and lose fivefold."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+_thread_pools = cache(ThreadpoolController)

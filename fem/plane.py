@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from skfem import Basis, ElementQuad2, ElementTriP2, FacetBasis, MeshQuad, MeshTri
+from skfem.mapping import MappingIsoparametric
 
 from meshes import Mesh
 
@@ -14,6 +15,13 @@ from meshes import Mesh
 def ring(w: Any) -> np.ndarray:
     """Axisymmetric weight: dV = 2πr dr dz."""
     return 2 * np.pi * w.x[0]
+
+
+class _QuadMapping(MappingIsoparametric):
+    """scikit-fem inverts its map to 1e-12 of a cell, which rounding puts out of reach in a thin cell."""
+
+    def invF(self, x: np.ndarray, tind: np.ndarray | None = None) -> np.ndarray:
+        return super().invF(x, tind, newton_tol=1e-7)
 
 
 class Space:
@@ -24,7 +32,8 @@ class Space:
         triangles = mesh.cells.shape[1] == 3
         grid = (MeshTri if triangles else MeshQuad)(mesh.points.T.copy(), mesh.cells.T.copy())
         # One order above the mass matrix, for the weight r.
-        self.basis = Basis(grid, ElementTriP2() if triangles else ElementQuad2(), intorder=5)
+        mapping = None if triangles else _QuadMapping(grid, grid.elem(), grid.bndelem)
+        self.basis = Basis(grid, ElementTriP2() if triangles else ElementQuad2(), mapping, intorder=5)
         self.size: int = self.basis.N
 
     @property
@@ -45,7 +54,8 @@ class Space:
         return spread
 
     def on_boundary(self, name: str) -> FacetBasis:
-        return FacetBasis(self.basis.mesh, self.basis.elem, facets=self._facets(name), intorder=5, dofs=self.basis.dofs)
+        basis = self.basis
+        return FacetBasis(basis.mesh, basis.elem, basis.mapping, intorder=5, facets=self._facets(name), dofs=basis.dofs)
 
     def boundary_nodes(self, *names: str) -> np.ndarray:
         facets = np.concatenate([self._facets(name) for name in names] or [np.zeros(0, dtype=int)])

@@ -18,8 +18,12 @@ def gauss_table(dimensions: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Values (point, node), gradients (point, axis, node) and weights of the three-point product rule."""
     x, w = np.polynomial.legendre.leggauss(3)
     axes = range(dimensions)
-    gradients = [reduce(np.kron, [slopes(x) if axis == along else shapes(x) for axis in axes]) for along in axes]
-    return reduce(np.kron, [shapes(x)] * dimensions), np.stack(gradients, axis=1), reduce(np.kron, [w] * dimensions)
+    gradients = [_product([slopes(x) if axis == along else shapes(x) for axis in axes]) for along in axes]
+    return _product([shapes(x)] * dimensions), np.stack(gradients, axis=1), _product([w] * dimensions)
+
+
+def _product(factors: list[np.ndarray]) -> np.ndarray:
+    return reduce(lambda a, b: np.kron(a, b), factors)
 
 
 def interpolation(lines: np.ndarray, x: np.ndarray) -> np.ndarray:

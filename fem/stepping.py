@@ -117,12 +117,14 @@ class Integrator:
             known = state + h * TABLEAU[i, :i] @ rates[:i]
             restoring = self._stiffness @ known
             y = known + _GAMMA * h * rates[i - 1]
+            changes = [np.inf, np.inf]
             for _ in range(_MOST_STAGE_ITERATIONS):
                 rates[i] = solve(source(t + _STAGE_TIMES[i] * h, y) - restoring)
                 previous, y = y, known + _GAMMA * h * rates[i]
-                if np.max(np.abs(y - previous) / tolerance) < _STAGE_TOLERANCE:
+                changes.append(np.max(np.abs(y - previous) / tolerance))
+                if not _STAGE_TOLERANCE <= changes[-1] < changes[-3]:
                     break
-            else:
+            if not changes[-1] < _STAGE_TOLERANCE:
                 return Step(t, end, (state, state), (rate, rate)), np.inf
         # The solve damps the part of the estimate that belongs to modes which have long died away.
         error = solve(self._mass @ (h * (TABLEAU[-1] - EMBEDDED) @ rates))

@@ -11,9 +11,17 @@ Span = tuple[float, float]
 
 
 def graded(
-    breaks: Iterable[float], zones: Sequence[tuple[float, float, float]], *, growth: float, largest: float
+    breaks: Iterable[float],
+    zones: Sequence[tuple[float, float, float]],
+    *,
+    growth: float,
+    largest: float,
+    times: float | None = None,
 ) -> np.ndarray:
-    """Grid lines through every break. A zone (from, to, size) limits the cell size, which grows away from it."""
+    """Grid lines through every break. A zone (from, to, size) limits the cell size, which grows away from it.
+
+    `times` multiplies the number of cells in each span, taken as two at least, so that even a thin one is refined.
+    """
     stops = np.unique(list(breaks))
     stops = stops[np.r_[True, np.diff(stops) > 1e-9 * np.ptp(stops)]]
     lines = [stops[:1]]
@@ -26,6 +34,8 @@ def graded(
             size = np.minimum(size, smallest + growth * np.abs(middles - np.clip(middles, low, high)))
         cells_so_far = np.r_[0, np.cumsum(np.diff(x) / size)]
         count = max(1, int(np.ceil(cells_so_far[-1] - 1e-6)))
+        if times is not None:
+            count = max(1, round(max(2, count) * times))
         lines.append(np.r_[np.interp(np.arange(1, count) * cells_so_far[-1] / count, cells_so_far, x), end])
     return np.concatenate(lines)
 

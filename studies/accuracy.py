@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 DEFAULT_ACCURACY = 0.005
+_SLOW = 2.5  # the error over the last change, for a result of first order
+_SOLVER_NOISE = 1e-7  # relative; no iteration or event is closed more tightly
 Solved = TypeVar("Solved")
 
 log = logging.getLogger("slipfield")
@@ -13,15 +15,22 @@ log = logging.getLogger("slipfield")
 
 @dataclass(frozen=True)
 class Measure:
-    """A result on one level. Its error is held to accuracy * scale, or only estimated if there is no scale."""
+    """A result on one level. Its error is held to accuracy * scale.
+
+    One with no scale, such as the share of a region beyond a threshold, converges too slowly and is only estimated.
+    """
 
     value: float
     scale: float | None = None
+    least_error: float = 0.0  # known by other means, such as a balance
 
 
-def headline(value: float, *, above: float = 0.0) -> Measure:
-    """A result whose relative error is controlled; a temperature counts from `above`."""
-    return Measure(float(value), abs(value - above))
+def headline(value: float, *, above: float = 0.0, share: float = 1.0, known: float = 0.0) -> Measure:
+    """A result whose relative error is held to a `share` of the accuracy; a temperature counts from `above`.
+
+    `known` is a relative error that the estimate may not fall below.
+    """
+    return Measure(float(value), share * abs(value - above), known * abs(value - above))
 
 
 @dataclass(frozen=True)
@@ -56,10 +65,9 @@ def refine(
         if accuracy is None:
             return Refined(solved, level, values, {}, [])
         if len(history) >= 3:
-            errors = {key: estimate(*(found[key].value for found in history[-3:])) for key in latest}
+            errors = {key: estimate(*(found[key] for found in history[-3:])) for key in latest}
             shortfalls = [
-                f"{key} has an estimated error of {errors[key] / max(found.scale, errors[key]):.2g} of its size "
-                "on the finest mesh allowed"
+                f"{key} has not settled on the finest mesh allowed (see its error)"
                 for key, found in latest.items()
                 if found.scale is not None and errors[key] > accuracy * found.scale
             ]
@@ -68,9 +76,12 @@ def refine(
         level += 1
 
 
-def estimate(coarse: float, middle: float, fine: float) -> float:
+def estimate(coarse: Measure, middle: Measure, fine: Measure) -> float:
     """The error of `fine`. If each level halves the error, the last change bounds it.
 
     Two levels may agree by chance, so the change before them also counts, as if its error fell by four.
     """
-    return float(max(abs(fine - middle), abs(middle - coarse) / 4))
+    last, before = abs(fine.value - middle.value), abs(middle.value - coarse.value)
+    if fine.scale is None:
+        return float(max(_SLOW * last, before))
+    return float(max(last, before / 4, fine.least_error, _SOLVER_NOISE * fine.scale))

@@ -66,7 +66,7 @@ def load(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) 
     """Read a case file. `overrides` maps dotted paths to values, written as in the file."""
     path = Path(path)
     try:
-        data = tomllib.loads(text := decode(read_bytes(path)))
+        data = tomllib.loads(text := decode(read_bytes(path)).replace("\u00a0", " "))
     except tomllib.TOMLDecodeError as error:
         line = re.search(r"line (\d+)", str(error))
         quoted = f": {text.split(chr(10))[int(line[1]) - 1].strip()[:100]}" if line else ""

@@ -55,9 +55,9 @@ def _split(lines: list[str], delimiter: str) -> list[Row]:
 
 def _words(line: str) -> list[str]:
     """Cells between spaces. In a header, a unit in brackets ends the cell that it belongs to."""
-    cells = re.findall(
-        r'"[^"]*"|[^\s\[(#][^\[("]*?(?:\[[^\]]*\]|\((?:[^()]|\([^()]*\))*\))|[^\s#]\S*|#(?=\s*[-+.\d])', line[:2000]
-    )
+    cells = re.findall(r'"[^"]*"|[^\s\[(#][^\[("]*?(?:\[[^\]]*\]|\((?:[^()]|\([^()]*\))*\))|\S+', line[:2000])
+    if len(cells) > 1 and cells[0] in ("#", "%", "//"):
+        cells[:2] = [cells[0] + cells[1]]
     return [_bare(cell) for cell in cells]
 
 

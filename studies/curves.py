@@ -88,7 +88,8 @@ class Magnetisation(Tabulated):
         H, B = (table := np.unique(np.vstack([(0, 0), table]), axis=0)).T
         for n in np.flatnonzero(np.diff(B) <= 0)[:1]:
             raise ValueError(
-                f"B {'falls' if B[n + 1] < B[n] else 'stays'} from {B[n]:g} T to {B[n + 1]:g} T between H = {H[n]:g} and "
+                f"B {'falls' if B[n + 1] < B[n] else 'stays'} from {B[n]:g} T to {B[n + 1]:g} T between H "
+                f"= {H[n]:g} and "
                 f"{H[n + 1]:g} A/m; a B-H curve must rise, so mend or delete that point"
             )
         if (B < 0.95 * MU0 * H).any() or (B - MU0 * H).max() > 5:

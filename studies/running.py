@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 
 from fem.errors import NoSolutionError
+from fem.linear import one_thread
 from meshes import MeshError
 from studies import study
 from studies.accuracy import DEFAULT_ACCURACY
@@ -25,7 +26,8 @@ def run(case: Case, *, accuracy: float = DEFAULT_ACCURACY, quick: bool = False) 
 
 def solve(case: Case, accuracy: float | None) -> study.Solution:
     try:
-        solution = study.find(case.study).solve(case._inputs, accuracy)
+        with one_thread():
+            solution = study.find(case.study).solve(case._inputs, accuracy)
     except (NoSolutionError, MeshError) as error:
         raise NoSolutionError(f"{case.name}: {error}") from None
     for key, value in solution.values.items():

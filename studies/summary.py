@@ -68,7 +68,7 @@ def _flattened(data: Any, path: str) -> Iterator[tuple[str, str]]:
         yield path, f"{len(data['rows'])} points: {', '.join(spans)}"
     elif isinstance(data, dict) or (isinstance(data, list) and data and isinstance(data[0], dict)):
         for key, value in data.items() if isinstance(data, dict) else enumerate(data):
-            yield from _flattened(value, f"{path}.{key}" if path else key)
+            yield from _flattened(value, f"{path}.{key}" if path else str(key))
     else:
         yield path, ", ".join(map(_readable, data if isinstance(data, list) else [data])) or "none"
 

@@ -41,11 +41,8 @@ def read_table(
     data = _data_rows(rows, first, places)
     width = max(len(headings), len(data[0].cells))
     for row in data:
-        if (
-            delimiter in ", "
-            and any(map(is_number, row.cells[len(headings) :]))
-            or any(row.cells[width:])
-            and is_number(row[width])
+        if (delimiter in ", " and any(map(is_number, row.cells[len(headings) :]))) or (
+            any(row.cells[width:]) and is_number(row[width])
         ):
             raise ValueError(
                 f"line {row.line} has more numbers than the {len(headings)} headings; "

@@ -39,10 +39,12 @@ KINDS = {
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 _FACTOR = r"(?:[A-Za-z]+|1|\))(?:\^-?\d)?"
 _SYMBOLS = {"μ": "u", "Ω": "ohm", "−": "-", "–": "-", "·": "*", "⋅": "*", "×": "*", "∙": "*", "%": "percent", "**": "^"}
-_RUN_TOGETHER = {
+_LOOSE_SPELLINGS = {
     "mK": "m*K", "kgK": "kg*K", "gK": "g*K", "Nm": "N*m", "kNm": "kN*m", "mNm": "mN*m", "Nmm": "N*mm", "Ncm": "N*cm",
     "kgm": "kg*m", "kgcm": "kg*cm", "kgmm": "kg*mm", "Pas": "Pa*s", "mPas": "mPa*s", "Ns": "N*s", "At": "A", "AT": "A",
     "mdegC": "m*K", "kgdegC": "kg*K", "Tesla": "T", "Gauss": "G", "Oersted": "Oe", "Bar": "bar", "PSI": "psi",
+    "M": "m", "MM": "mm", "a": "A", "KA": "kA", "ka": "kA", "PA": "Pa", "pa": "Pa", "KPA": "kPa", "KPa": "kPa",
+    "kpa": "kPa", "Mpa": "MPa", "Gpa": "GPa", "KV": "kV", "kv": "kV", "Kg": "kg",
 }  # fmt: skip
 
 
@@ -137,8 +139,7 @@ def _conversion(unit: str, si_unit: str) -> tuple[float, float]:
 def _readings(unit: str, si_unit: str) -> Iterator[str]:
     """What a typed unit may mean: as written, then with "W/mK" read as W/(m*K)."""
     text = re.sub(r"(?:°|\bdeg)\s*([CFK])\b", r"deg\1", _plain(unit).strip()).replace("degK", "K").replace("°", "deg")
-    if si_unit == "K":
-        text = {"C": "degC", "F": "degF"}.get(text, text)
+    text = {("K", "C"): "degC", ("K", "F"): "degF", ("T", "t"): "T"}.get((si_unit, text), text)
     text = re.sub(r"^(?:r|U)/min$", "rpm", text)
     text = re.sub(r"(?<=[A-Za-z])(-?\d)", r"^\1", text)  # m2, K-1
     text = re.sub(r"(?<=\^\d)(?=[A-Za-z])", "*", text)
@@ -149,7 +150,7 @@ def _readings(unit: str, si_unit: str) -> Iterator[str]:
     grammar = rf"\(*{_FACTOR}(?:\)(?:\^-?\d)?|[*/]\(*{_FACTOR})*"
     if len(text) > 60 or text.count("(") != text.count(")") or not re.fullmatch(grammar, text):
         return
-    spelt_out = re.sub(r"[A-Za-z]+", lambda word: _RUN_TOGETHER.get(word[0], word[0]), text)
+    spelt_out = re.sub(r"[A-Za-z]+", lambda word: _LOOSE_SPELLINGS.get(word[0], word[0]), text)
     # mK inside a compound unit is never a millikelvin.
     for reading in (spelt_out,) if "/" in text else (text, spelt_out):
         yield reading

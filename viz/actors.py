@@ -46,7 +46,7 @@ def add_scene(
         "show_scalar_bar": bar,
         "scalar_bar_args": {"title": scene["array"], "fmt": "%.3g", "width": 0.8, "position_x": 0.1},
     }
-    lines = {"color": "black", "line_width": line_width, "lighting": False}
+    lines = {"color": "#808080", "line_width": line_width, "lighting": False}
     body = _coloured(scene, frame)
     if scene["view"] == "revolved":
         for number, (solid, edges) in enumerate(_revolve(body)):

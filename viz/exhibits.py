@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
@@ -91,4 +91,4 @@ class Scene:
     window: tuple[float, float, float, float] | None = None  # left, right, bottom, top, in metres
     axes: tuple[str, str] = ("r", "z")
     frames: Sequence[int] = ()  # which of the field's times to draw
-    outlines: Sequence[np.ndarray] = field(default_factory=tuple)  # dashed paths, in metres
+    outlines: Sequence[np.ndarray] = ()  # dashed paths, in metres

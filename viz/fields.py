@@ -57,6 +57,7 @@ def _write_field(field: Field, folder: Path) -> list[str]:
             f'<DataSet timestep="{t:.9g}" file="{name}"/>\n' for t, name in zip(field.times, frames, strict=True)
         )
         (folder / f"{field.name}.pvd").write_text(
-            f'<?xml version="1.0"?>\n<VTKFile type="Collection" version="0.1">\n<Collection>\n{steps}</Collection>\n</VTKFile>\n'
+            '<?xml version="1.0"?>\n<VTKFile type="Collection" '
+            f'version="0.1">\n<Collection>\n{steps}</Collection>\n</VTKFile>\n'
         )
     return list(frames)

@@ -86,15 +86,14 @@ def press(brake: DiscBrake, level: int, coarser: PadContact | None = None) -> Pa
     face = np.unique(mesh.boundaries["bottom"])
     # Three restraints stop the pad from sliding and spinning in its plane, and carry no force.
     inner, outer = face.reshape(len(r), len(theta))[[0, -1], len(theta) // 2]
-    pad = Condensed(Bricks(mesh, materials), 3 * face + 2, np.array([3 * inner, 3 * inner + 1, 3 * outer + 1]))
+    restraints = np.array([3 * inner, 3 * inner + 1, 3 * outer + 1])
+    loaded, shares = _loaded_surface(brake, grid)
+    load = np.outer(shares @ loaded, (0, 0, -1)).ravel()
+    pad = Condensed(Bricks(mesh, materials), 3 * face + 2, restraints, load)
     disc = Revolved(grid.disc, materials, {"bore": (RADIAL, HOOP), "mid_plane": (AXIAL,)})
     track = disc.space.boundary_nodes("track")
     track = track[np.argsort(disc.space.nodes[0, track])]
 
-    loaded, shares = _loaded_surface(brake, grid)
-    load = np.zeros(mesh.points.shape)
-    load[:, 2] = -(shares @ loaded)
-    on_face = pad.load(load.ravel())
     plan = mesh.points[face, :2]
     modes = np.column_stack(
         [np.ones(len(face)), (plan - plan.mean(axis=0)) / brake.pad.width]
@@ -102,19 +101,19 @@ def press(brake: DiscBrake, level: int, coarser: PadContact | None = None) -> Pa
     pad_compliance = floating_compliance(pad.stiffness, modes)
     compliance = pad_compliance + disc.patch_compliance(track, grid.theta)
     start = None if coarser is None else (_resampled(coarser.closure, coarser.grid, r, theta) >= 0).ravel()
-    contact = solve_contact(compliance, pad_compliance @ on_face, modes, -modes.T @ on_face, start)
+    contact = solve_contact(compliance, pad_compliance @ pad.load, modes, -modes.T @ pad.load, start)
 
-    face_displacement = pad_compliance @ (contact.forces + on_face) + modes @ contact.motion
-    displacement = pad.displacement(load.ravel(), face_displacement).reshape(-1, 3)
+    face_displacement = pad_compliance @ (contact.forces + pad.load) + modes @ contact.motion
+    displacement = pad.displacement(face_displacement).reshape(-1, 3)
     pressure = contact.forces / face_areas(mesh, "bottom")[face]
-    # Pressure and gap are put on one scale, so that the edge of contact can be found between nodes.
-    give = np.median(compliance.diagonal() * face_areas(mesh, "bottom")[face])
+    # Pressure and gap on one scale place the edge of contact between nodes: the gap that a node's force would close.
+    closure = contact.forces / pad.stiffness.diagonal() - contact.gaps
     shape = len(r), len(theta)
     return PadContact(
         grid,
         contact.forces.reshape(shape),
         pressure.reshape(shape),
-        (give * pressure - contact.gaps).reshape(shape),
+        closure.reshape(shape),
         displacement,
         float(shares @ np.abs(loaded @ displacement[:, 2])),
     )

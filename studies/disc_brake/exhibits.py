@@ -93,7 +93,7 @@ def _pressure_map(brake: DiscBrake, contact: PadContact) -> Scene:
         "Static contact at full clamp force. Dashed circles are pistons; at zero pressure the pad has lifted off.",
         Field("contact-pressure", face, {_PRESSURE: pressure}),
         _PRESSURE,
-        limits=(float(pressure.min()), float(highest)),
+        limits=(0.0, float(highest)),
         axes=("along the pad", "from the axis"),
         outlines=[piston.centre[::-1] + piston.diameter / 2 * circle for piston in brake.clamp.pistons],
     )

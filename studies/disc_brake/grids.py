@@ -27,12 +27,13 @@ def contact_grid(brake: DiscBrake, level: int) -> ContactGrid:
     short = min(pad.width, arc)
     growth = 1.3 * fine
     # Pressure is singular along the pad's edges, within a distance set by the thinner body.
-    edge = 0.12 * min(short / 2, pad.thickness, disc.thickness) * fine**2
+    skin = min(short / 2, pad.thickness, disc.thickness)
+    edge = 0.2 * skin * fine**2
     across = [(radius, radius, edge) for radius in (pad.inner_radius, pad.outer_radius)]
     along = [(end, end, 2 * edge) for end in (-arc / 2, arc / 2)]
     for piston in brake.clamp.pistons:
         # The load spreads by about the pad's height on its way to the disc.
-        size, spread = fine * min(piston.diameter / 3.5, 1.5 * pad.height), pad.height
+        size, spread = fine * min(piston.diameter / (2.5 if pad.backplate else 3.5), 1.5 * pad.height), pad.height / 2
         across.append(
             (piston.radius - piston.diameter / 2 - spread, piston.radius + piston.diameter / 2 + spread, size)
         )
@@ -40,9 +41,8 @@ def contact_grid(brake: DiscBrake, level: int) -> ContactGrid:
         along.append((start - spread, end + spread, size * middle / piston.radius))
     r = graded([pad.inner_radius, pad.outer_radius], across, growth=growth, largest=fine * pad.width / 4)
     theta = graded([-arc / 2, arc / 2], along, growth=growth, largest=fine * min(arc / 3, middle / 4)) / middle
-    depth = [(0.0, 0.0, 2 * edge)]
-    depth += [(pad.height, pad.height, fine * piston.diameter / 5) for piston in brake.clamp.pistons]
-    z = graded([0, pad.thickness, pad.height], depth, growth=1.5 * growth, largest=fine * max(pad.height, short / 2))
+    depth = [(0.0, 0.0, 0.3 * skin)] + [(pad.height, pad.height, p.diameter / 16) for p in brake.clamp.pistons]
+    z = graded([0, pad.thickness, pad.height], depth, growth=1.3, largest=max(pad.height, short / 2), times=1 / fine)
     disc_r = _across_disc(brake, r, across[:2], growth, fine * disc.width / 3)
     disc_z = graded([-disc.thickness / 2, 0], [(0, 0, edge)], growth=growth, largest=disc.thickness)
     section = rectangles(disc_r, disc_z, {"disc": ((disc_r[0], disc_r[-1]), (disc_z[0], 0))})

@@ -149,7 +149,7 @@ class Model(Table):
 
 
 class DiscBrake(Table):
-    materials: dict[str, Solid] = {}
+    materials: dict[str, Solid] = Field(default_factory=dict)
     disc: Ring
     pad: Pad
     clamp: Clamp

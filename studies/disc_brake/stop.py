@@ -68,7 +68,7 @@ class BrakeHeat:
             self.integrator.march(
                 source,
                 start,
-                np.unique([0, brake.clamp.ramp, PATIENCE * self.shortest_stop]),
+                sorted({0.0, brake.clamp.ramp, PATIENCE * self.shortest_stop}),
                 4e-4 * 4.0**-self.level * scales,
                 first_step=self.shortest_stop / 200,
                 until=lambda y: y[SPEED],

@@ -1,6 +1,7 @@
 """The disc brake from its case to its solution."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from studies.disc_brake.stop import FRICTION_ENERGY, BrakeHeat, Stop
 from studies.study import Check, Output, Solution, Study
 from studies.units import written
 
-_MOST_PAD_NODES = 11_000  # a mesh with more is not refined again; the next would need over a gigabyte
+_MOST_PAD_NODES = 20_000  # a mesh with more is not refined again; the next would need about 2 GB
 _FINEST_HEAT_LEVEL = 4
 _CONTACT_SHARE = 0.7  # of the accuracy, where the contact's error passes into the stop
 
@@ -47,17 +48,17 @@ ASSUMPTIONS = (
 def solve(brake: DiscBrake, accuracy: float | None) -> Solution:
     _require_grip(brake)
     static = brake.model.pressure == "static"
-    contact = _refine_contact(brake, accuracy and accuracy * (_CONTACT_SHARE if static else 1))
+    contact = _refine_contact(brake, accuracy)
     track = contact.solved.track if static else Track.uniform(brake)
 
     def run_stop(level: int, before: Stop | None) -> Stop:
-        return BrakeHeat(brake, level).stop(track, before and before.peak_temperature - brake.cooling.ambient)
+        return BrakeHeat(brake, level).stop(track, before.peak_temperature - brake.cooling.ambient if before else None)
 
     stop = refine(
         "Coupled stop",
         run_stop,
-        _measure_stop,
-        accuracy and accuracy * (1 - _CONTACT_SHARE if static else 1),
+        lambda stop: _measure_stop(stop, 1 - _CONTACT_SHARE if static else 1),
+        accuracy,
         can_refine=lambda level, _: level < _FINEST_HEAT_LEVEL,
     )
     radius = lumped.uniform_radius(brake)
@@ -73,7 +74,8 @@ def solve(brake: DiscBrake, accuracy: float | None) -> Solution:
         effort=[
             f"Contact: {contact.solved.displacement.size:,} unknowns in the pad and {contact.solved.forces.size:,} "
             f"contact nodes (level {contact.level}).",
-            f"Stop: {stop.solved.heat.body.space.size:,} unknowns and {len(stop.solved.steps)} time steps (level {stop.level}).",
+            f"Stop: {stop.solved.heat.body.space.size:,} unknowns and {len(stop.solved.steps)} time steps "
+            f"(level {stop.level}).",
         ],
         assumptions=ASSUMPTIONS,
         tables=[exhibits.methods(brake, values)],
@@ -103,7 +105,7 @@ def _refine_contact(brake: DiscBrake, accuracy: float | None) -> Refined[PadCont
             "pad_approach": headline(contact.approach * brake.clamp_force),
             "contact_fraction": Measure(contact.contact_fraction),
             **{key: headline(time) for key, time in times.items()},
-            **(_measure_stop(heat.stop(contact.track)) if heat else {}),
+            **(_measure_stop(heat.stop(contact.track), _CONTACT_SHARE) if heat else {}),
         }
 
     return refine(
@@ -123,13 +125,14 @@ def _lumped_times(brake: DiscBrake, radius: float, suffix: str) -> dict[str, flo
     return {key: time for key, time in times.items() if math.isfinite(time)}
 
 
-def _measure_stop(stop: Stop) -> dict[str, Measure]:
+def _measure_stop(stop: Stop, share: float) -> dict[str, Measure]:
     ambient = stop.heat.brake.cooling.ambient
+    held = partial(headline, share=share, known=2 * stop.energy_imbalance())
     return {
-        "braking_time": headline(stop.duration),
-        "peak_temperature": headline(stop.peak_temperature, above=ambient),
-        "disc_mean_temperature": headline(float(stop.disc_mean(stop.final)), above=ambient),
-        "friction_energy": headline(stop.final[FRICTION_ENERGY]),
+        "braking_time": held(stop.duration),
+        "peak_temperature": held(stop.peak_temperature, above=ambient),
+        "disc_mean_temperature": held(float(stop.disc_mean(stop.final)), above=ambient),
+        "friction_energy": held(stop.final[FRICTION_ENERGY]),
     }
 
 
@@ -149,7 +152,8 @@ def _warnings(brake: DiscBrake, values: dict[str, float]) -> list[str]:
     if len(known) > 1 and (start < known[0] - 1e-6 or hottest > known[-1]):
         warnings.append(
             f"friction.temperature covers {written(known[0], 'K')} to {written(known[-1], 'K')}, but the stop or its "
-            f"lumped estimate spans {written(start, 'K')} to {written(hottest, 'K')}; the coefficient was held at its end value."
+            f"lumped estimate spans {written(start, 'K')} to {written(hottest, 'K')}; the coefficient was held "
+            "at its end value."
         )
     if "braking_time_lumped" not in values:
         warnings.append("Eq. 11 and 13 give no time: without cooling, the friction would vanish before the stop.")

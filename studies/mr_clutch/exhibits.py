@@ -8,8 +8,6 @@ from studies.mr_clutch.field import ClutchField, circuit
 from studies.mr_clutch.section import FLUID, STEEL
 from viz.exhibits import Axis, Chart, Panel, Scene, Table
 
-_PARTS = {"poles": "Disk, at the poles' height", "core": "Disk, behind the coil", "ring": "Housing ring"}
-
 
 def comparison(solved: ClutchField) -> Table:
     clutch = solved.clutch
@@ -30,12 +28,19 @@ def comparison(solved: ClutchField) -> Table:
 
 def saturation(solved: ClutchField) -> Table:
     field, space = solved.field, solved.field.model.space
+    g, disk = solved.clutch.geometry, space.mesh.regions["disk"]
+    r, z = space.mesh.points[space.mesh.cells[disk]].mean(axis=1).T
+    parts = {
+        "Poles": disk[r > g.coil_radius],
+        "Disk, behind the coil": disk[z < g.coil_height / 2],
+        "Rest of the disk": disk[(r < g.coil_radius) & (z > g.coil_height / 2)],
+        "Housing ring": space.mesh.regions["ring"],
+    }
     rows = []
-    for region, part in _PARTS.items():
-        cells = space.mesh.regions[region]
+    for part, cells in parts.items():
         B, volumes = field.flux_density[cells].ravel(), space.volumes[cells].ravel()
         high = np.quantile(B, 0.99, weights=volumes, method="inverted_cdf")
-        share = field.volume_fraction_above(solved.knee, region)
+        share = np.average(solved.knee < B, weights=volumes)
         rows.append((part, f"{np.average(B, weights=volumes):.2f}", f"{high:.2f}", f"{100 * share:.1f} %"))
     headings = ("Part", "Mean B [T]", "B in its highest 1 % [T]", "Saturated")
     note = f"Shares are by volume. This steel saturates above {solved.knee:.2f} T."

@@ -66,7 +66,8 @@ class Geometry(Table):
             if length < least:
                 raise BadKey(
                     key,
-                    f"is too thin to mesh in a device of {written(self.size, 'm')}; give at least {written(least, 'm')}",
+                    f"is too thin to mesh in a device of {written(self.size, 'm')}; give at least "
+                    f"{written(least, 'm')}",
                 )
         if self.disk_radius - self.shaft_radius < least:
             room = written(self.housing_wall + self.radial_gap + self.shaft_radius, "m")

@@ -6,7 +6,7 @@ from meshes import Mesh
 from meshes.section import Refinement, rectangle, surroundings, triangulate
 from studies.mr_clutch.schema import Geometry
 
-STEEL = ("poles", "core", "ring")
+STEEL = ("disk", "ring")
 FLUID = ("radial_gap", "axial_gap")
 _SIZE_RATIO = 1.7  # between levels
 _FAR = 4.0  # the open boundary's radius over the device's
@@ -18,8 +18,8 @@ def magnetic_mesh(g: Geometry, level: int) -> Mesh:
     far = _FAR * np.hypot(g.outer_radius, top)
     shapes = [
         surroundings("air", far, upper_half=True),
-        rectangle("poles", (g.shaft_radius, g.disk_radius), (0, face)),
-        rectangle("core", (g.shaft_radius, g.coil_radius), (0, slot)),
+        rectangle("disk", (g.shaft_radius, g.disk_radius), (0, face)),
+        rectangle("disk", (g.shaft_radius, g.coil_radius), (0, slot)),
         rectangle("coil", (g.coil_radius, g.disk_radius), (0, slot)),
         rectangle("axial_gap", (g.shaft_radius, g.ring_radius), (face, top)),
         # Two halves, so that cell edges follow the mid-gap cylinder.

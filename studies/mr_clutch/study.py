@@ -9,7 +9,7 @@ from studies.mr_clutch.schema import MRClutch
 from studies.mr_clutch.section import STEEL
 from studies.study import Check, Output, Solution, Study
 
-_MOST_UNKNOWNS = 100_000  # a mesh with more is not refined again
+_MOST_UNKNOWNS = 40_000  # a mesh with more is not refined again
 
 OUTPUTS = {
     "gap_flux_density": Output("Flux density in the gap", "T"),
@@ -30,7 +30,8 @@ ASSUMPTIONS = (
     "Gap values are means over both poles on the mid-gap cylinder. The field torque is the yield stress on that "
     "cylinder over the whole disk height; it leaves out the disk's faces and viscous drag.",
     f"Steel counts as saturated where dB/dH has fallen below {SATURATED} times that of free space.",
-    "Eq. 5 and 6 are those of Kim, Sohn and Choi (2009), with this case's yield curve. They give the steel no reluctance.",
+    "Eq. 5 and 6 are those of Kim, Sohn and Choi (2009), with this case's yield curve. They give the "
+    "steel no reluctance.",
 )
 
 
@@ -59,7 +60,8 @@ def solve(clutch: MRClutch, accuracy: float | None) -> Solution:
         warnings=warnings,
         checks=[Check("Magnetic energy against the coil's work", solved.field.energy_imbalance(), 1e-6)],
         effort=[
-            f"Magnetic field: {solved.field.model.space.size:,} unknowns on quadratic triangles (level {refined.level}), "
+            f"Magnetic field: {solved.field.model.space.size:,} unknowns on quadratic triangles (level "
+            f"{refined.level}), "
             f"{solved.field.iterations} Newton steps."
         ],
         assumptions=ASSUMPTIONS,
