@@ -1,0 +1,96 @@
+"""Seeded random devices, far from the examples in size and proportion. The benchmarks use them too."""
+
+import numpy as np
+
+
+def _between(rng, low, high):
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+
+def _in_metres(**lengths):
+    return {key: f"{value} m" for key, value in lengths.items()}
+
+
+def mr_clutch(seed):
+    rng = np.random.default_rng(seed)
+    radius = _between(rng, 0.012, 0.2)
+    wall, shaft = radius * _between(rng, 0.03, 0.25), radius * _between(rng, 0.05, 0.3)
+    gap = min(_between(rng, 0.2e-3, 2e-3), radius / 12)
+    height = radius * _between(rng, 0.15, 1.5)
+    return {
+        "study": "mr-clutch",
+        "geometry": _in_metres(
+            outer_diameter=2 * radius,
+            housing_wall=wall,
+            radial_gap=gap,
+            axial_gap=gap * _between(rng, 0.7, 4),
+            cover_thickness=radius / 20,
+            disk_height=height,
+            pole_height=height * rng.uniform(0.08, 0.46),
+            coil_depth=(radius - wall - gap - shaft) * rng.uniform(0.08, 0.85),
+            shaft_radius=shaft,
+        ),
+        "steel": "steel-1010",
+        "fluid": "mrf-132dg",
+        "coil": {"turns": 100, "current": f"{2 * gap * _between(rng, 2e4, 5e6) / 100} A"},
+        "operation": {"slip_speed": "500 rpm"},
+    }
+
+
+def _solid(density, heat, conductivity, modulus, poisson):
+    return {
+        "density": f"{density} kg/m^3",
+        "specific_heat": f"{heat} J/(kg*K)",
+        "conductivity": f"{conductivity} W/(m*K)",
+        "youngs_modulus": f"{modulus} GPa",
+        "poisson_ratio": poisson,
+        "expansion": "11e-6 1/K",
+    }
+
+
+def disc_brake(seed):
+    rng = np.random.default_rng(seed)
+    rim = _between(rng, 0.06, 0.35)
+    outer = rim * rng.choice([1, rng.uniform(0.9, 0.99)])
+    inner = outer * rng.uniform(0.55, 0.8)
+    width, middle, angle = outer - inner, (outer + inner) / 2, np.radians(_between(rng, 20, 130))
+    thickness, carbon = rim * _between(rng, 0.04, 0.16), rng.random() < 0.25
+    pad = _in_metres(inner_radius=inner, outer_radius=outer, thickness=width * _between(rng, 0.1, 0.35))
+    pad |= {"angle": f"{angle} rad", "material": "carbon-carbon" if carbon else "lining"}
+    if rng.random() < 0.75:
+        pad["backplate"] = {"thickness": f"{width * _between(rng, 0.07, 0.2)} m", "material": "steel"}
+    count, pistons, area = int(rng.integers(4)), [], 0.0
+    for number in range(count):
+        diameter = min(width, inner * angle / count) * rng.uniform(0.45, 0.85)
+        play = (angle / count - diameter / inner) / 2
+        centre = angle * ((number + 0.5) / count - 0.5) + play * rng.uniform(-0.7, 0.7)
+        radius = middle + (width - diameter) * rng.uniform(-0.4, 0.4)
+        pistons.append(_in_metres(radius=radius, diameter=diameter) | {"angle": f"{centre} rad"})
+        area += np.pi * diameter**2 / 4
+    speed, duration = _between(rng, 40, 400), _between(rng, 1, 40)
+    energy = _between(rng, 30, 350) * 3e6 * np.pi * (rim**2 - inner**2) * thickness
+    inertia = 2 * energy / speed**2
+    force = inertia * speed / (2 * 0.4 * middle * duration)
+    return {
+        "study": "disc-brake",
+        "materials": {
+            "iron": _solid(7200, 500, 52, 110, 0.26),
+            "steel": _solid(7850, 470, 45, 210, 0.3),
+            "lining": _solid(2500, 900, _between(rng, 0.6, 12), _between(rng, 0.5, 20), 0.25),
+        },
+        "disc": _in_metres(inner_radius=inner * rng.uniform(0.55, 1), outer_radius=rim, thickness=thickness)
+        | {"material": "carbon-carbon" if carbon else "iron"},
+        "pad": pad,
+        "clamp": {
+            "pressure": f"{force / (area or angle * middle * width)} Pa",
+            "ramp": f"{rng.choice([0, 0.2 * duration])} s",
+            "pistons": pistons,
+        },
+        "friction": {"temperature": ["20 degC", "200 degC", "600 degC"], "coefficient": [0.4, 0.44, 0.25]},
+        "rotor": {"inertia": f"{inertia} kg*m^2", "speed": f"{speed} rad/s"},
+        "cooling": {"ambient": "20 degC", "film_coefficient": f"{rng.choice([0, 80])} W/(m^2*K)"},
+        "model": {"pressure": str(rng.choice(["uniform", "static", "static"]))},
+    }
+
+
+GENERATORS = {"mr-clutch": mr_clutch, "disc-brake": disc_brake}

@@ -1,0 +1,124 @@
+import numpy as np
+import pytest
+import random_cases
+from helpers import CASES, assert_agrees, example
+
+import studies
+from studies.disc_brake import lumped
+from studies.disc_brake.contact import Track, centre_of_load, press
+from studies.disc_brake.stop import CONVECTED, BrakeHeat
+
+
+def quick(overrides=None):
+    return studies.run(example("disc-brake", overrides), quick=True)
+
+
+def car(overrides=None):
+    return studies.load(CASES / "offset-piston.toml", overrides)._inputs
+
+
+@pytest.mark.parametrize("name", ["rotor-brake", "offset-piston"])
+def test_an_independent_solver_agrees(name):
+    result = studies.run(studies.load(CASES / f"{name}.toml"))
+    assert_agrees(result.results, name)
+    assert result.accuracy_met
+    assert not result.warnings
+    assert 0 < result.error_estimate["braking_time"] < 0.005 * result.results["braking_time"]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_floating_pad_keeps_the_centre_of_pressure_under_the_load(seed):
+    brake = studies.Case(random_cases.disc_brake(seed))._inputs
+    contact = press(brake, -1)
+    assert contact.forces.sum() == pytest.approx(1, abs=1e-9)
+    assert contact.centre_of_pressure == pytest.approx(centre_of_load(brake), abs=1e-9)
+    assert contact.forces.min() >= -1e-9
+    assert contact.track.shares(contact.grid.r[[0, -1]]).sum() == pytest.approx(1, abs=1e-9)
+
+
+def test_mirrored_pistons_give_mirrored_pressure():
+    def pressed(sign):
+        pistons = [
+            {"radius": "100 mm", "angle": f"{-14 * sign} deg", "diameter": "34 mm"},
+            {"radius": "108 mm", "angle": f"{17 * sign} deg", "diameter": "22 mm"},
+        ]
+        return press(car({"clamp.pistons": pistons}), -1).pressure
+
+    left, right = pressed(1), pressed(-1)
+    assert left == pytest.approx(right[:, ::-1], abs=1e-5 * left.max())
+    assert left != pytest.approx(right, abs=0.1 * left.max())
+
+
+def test_a_pad_on_a_rigid_disc_is_in_uniaxial_compression():
+    brake = car({"clamp.pistons": [], "pad.backplate": None, "materials.iron.youngs_modulus": "1e8 GPa"})
+    contact = press(brake, 1)
+    assert contact.pressure == pytest.approx(1 / brake.pad.area, rel=1e-4)
+    assert contact.effective_radius == pytest.approx(lumped.uniform_radius(brake), rel=1e-6)
+    assert contact.approach * brake.clamp_force == pytest.approx(5e6 * 0.01 / 2e9, rel=1e-4)
+    assert contact.contact_fraction == 1
+
+
+@pytest.mark.parametrize("ramp", [0, 1, 100])
+def test_constant_friction_gives_equation_6_by_every_method(ramp):
+    results = quick({"friction": {"coefficient": 0.26}, "clamp.ramp": f"{ramp} s"}).results
+    at_full_force = 19.8 * 264.42 / (2 * 0.26 * results["effective_radius_uniform"] * results["clamp_force"])
+    exact = np.sqrt(2 * ramp * at_full_force) if ramp == 100 else at_full_force + ramp / 2
+    for key in ("braking_time", "braking_time_lumped", "braking_time_constant_friction"):
+        assert results[key] == pytest.approx(exact, rel=1e-7)
+
+
+def test_a_perfect_conductor_gives_equation_11():
+    results = quick({"materials.carbon.conductivity": "1e7 W/(m*K)"}).results
+    assert results["braking_time"] == pytest.approx(results["braking_time_lumped"], rel=1e-5)
+
+
+def test_a_short_stop_gives_fazekas_s_peak():
+    """Two half-spaces under a flux that falls linearly from q to zero peak at 4 q √(t/2) / (3 √π Σe), at half time."""
+    conductivity = {"in_plane": "1e-4 W/(m*K)", "axial": "10 W/(m*K)"}
+    changes = {"friction": {"coefficient": 0.26}, "clamp.ramp": "0 s", "rotor.inertia": "0.5 kg*m^2"}
+    brake = example("disc-brake", changes | {"materials.carbon.conductivity": conductivity})._inputs
+    stop = BrakeHeat(brake, 1).stop(Track.uniform(brake))
+    angle, effusivity = brake.pad.angle, np.sqrt(10 * 1800 * 1420)
+    flux = 0.26 * 4.65e6 * 264.42 * 0.125 * angle
+    rise = 4 * flux * np.sqrt(stop.duration / 2) / (3 * np.sqrt(np.pi) * effusivity * (2 * np.pi + angle))
+    assert np.interp(0.125, stop.heat.radii, stop.state(stop.duration / 2)[stop.heat.interface]) == pytest.approx(
+        rise, rel=1e-3
+    )
+    assert stop.peak_time == pytest.approx(stop.duration / 2, rel=0.03)
+
+
+def test_convection_acts_on_the_stated_surfaces_and_energy_closes():
+    brake = car()
+    heat, angle = BrakeHeat(brake, 0), np.pi / 3
+    disc = np.pi * (0.13**2 - 0.07**2) + 2 * np.pi * (0.13 + 0.07) * 0.006 - brake.pad.area
+    pad = brake.pad.area + angle * (0.08 + 0.125) * 0.015
+    assert heat.body.film_conductance.sum() == pytest.approx(60 * (disc + pad))
+    stop = heat.stop(Track.uniform(brake))
+    assert stop.final[CONVECTED] > 0.005 * brake.rotor.energy
+    assert stop.energy_imbalance() < 1e-5
+
+
+@pytest.mark.parametrize(
+    ("overrides", "cause"),
+    [
+        ({"clamp.pressure": "0 MPa"}, "clamp.pressure is zero"),
+        ({"friction.coefficient": [0, 0.3]}, "zero at the starting temperature"),
+        ({"friction.coefficient": [0.26, 0], "friction.temperature": ["20 degC", "150 degC"]}, "friction fades"),
+    ],
+)
+def test_a_brake_that_never_stops_says_why(overrides, cause):
+    with pytest.raises(studies.NoSolutionError, match=f"never stops.*{cause}"):
+        quick(overrides)
+
+
+def test_cooling_stops_a_brake_that_equation_11_cannot():
+    fading = {"friction.coefficient": [0.26, 0], "friction.temperature": ["20 degC", "150 degC"]}
+    result = quick(fading | {"cooling.film_coefficient": "200 W/(m^2*K)"})
+    assert result.results["braking_time"] > 100
+    assert "braking_time_lumped" not in result.results
+    assert any("Eq. 11 and 13 give no time" in warning for warning in result.warnings)
+
+
+def test_friction_used_beyond_its_table_is_named():
+    (warning,) = quick({"friction.temperature": ["20 degC", "300 degC"]}).warnings
+    assert warning.startswith("friction.temperature covers 20 °C to 300 °C")
