@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint setup test-setup
+
+demo: setup
+	@mkdir -p demo
+	@for study in mr-clutch disc-brake; do \
+	    test -e demo/$$study.toml || $(BIN)/slipfield new $$study demo/$$study.toml > /dev/null || exit; \
+	    echo; $(BIN)/slipfield run demo/$$study.toml --out demo/$$study || exit; \
+	done
+	@printf '\nOpen these reports in a browser:\n'
+	@printf '  %s\n' "$(CURDIR)/demo/mr-clutch/report.html" "$(CURDIR)/demo/disc-brake/report.html"
+
+test: test-setup
+	$(BIN)/pytest -q -n auto
+
+lint: test-setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+setup: .venv/product
+	@sh scripts/system-packages.sh
+
+# A browser for the report's test, and a virtual screen for that of `slipfield view`.
+test-setup: .venv/tools
+	@sh scripts/system-packages.sh chromium xvfb xauth
+
+.venv/product: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -e .
+	@touch $@
+
+.venv/tools: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -e '.[dev]'
+	@touch $@ .venv/product
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Slipfield needs Python 3.11 or later: make PYTHON=...")'
+	@$(PYTHON) -c 'import ensurepip' 2> /dev/null || sh scripts/system-packages.sh python3-venv
+	$(PYTHON) -m venv .venv
