@@ -5,14 +5,29 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from fem.errors import NoSolutionError
+    from studies.calibration import Model, calibrate, load_model
     from studies.case import Case, load
     from studies.errors import CaseError
     from studies.result import Result, load_result
     from studies.running import run
 
-__all__ = ["Case", "CaseError", "NoSolutionError", "Result", "load", "load_result", "run"]
+__all__ = [
+    "Case",
+    "CaseError",
+    "Model",
+    "NoSolutionError",
+    "Result",
+    "calibrate",
+    "load",
+    "load_model",
+    "load_result",
+    "run",
+]
 
 _HOMES = {
+    "Model": "studies.calibration",
+    "calibrate": "studies.calibration",
+    "load_model": "studies.calibration",
     "Case": "studies.case",
     "load": "studies.case",
     "CaseError": "studies.errors",

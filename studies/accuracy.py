@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+from studies.errors import CaseError
+
 DEFAULT_ACCURACY = 0.005
 _SLOW = 2.5  # the error over the last change, for a result of first order
 _SOLVER_NOISE = 1e-7  # relative; no iteration or event is closed more tightly
@@ -23,6 +25,11 @@ class Measure:
     value: float
     scale: float | None = None
     least_error: float = 0.0  # known by other means, such as a balance
+
+
+def require_accuracy(accuracy: float) -> None:
+    if not 0 < accuracy < 1:
+        raise CaseError(f"accuracy: {accuracy} must lie between 0 and 1; 0.005 means 0.5 %")
 
 
 def headline(value: float, *, above: float = 0.0, share: float = 1.0, known: float = 0.0) -> Measure:

@@ -13,6 +13,12 @@ from studies.errors import CaseError, suggestion
 
 EXAMPLES = Path(__file__).with_name("examples")
 
+CaseFile = Annotated[Path, typer.Argument(help="The case file.")]
+Overrides = Annotated[
+    list[str] | None, typer.Option("--set", metavar="PATH=VALUE", help="Override an input; repeatable.")
+]
+Accuracy = Annotated[float, typer.Option(help="The relative error to refine to.")]
+
 app = typer.Typer(
     help="Finite elements for machines that carry torque by slipping.",
     add_completion=False,
@@ -48,12 +54,11 @@ def new(
 
 @app.command()
 def run(
-    case: Annotated[Path, typer.Argument(help="The case file.")],
+    case: CaseFile,
     out: Annotated[Path | None, typer.Option(help="The output folder [default: CASE-results].")] = None,
-    overrides: Annotated[
-        list[str] | None, typer.Option("--set", metavar="PATH=VALUE", help="Override an input; repeatable.")
-    ] = None,
-    accuracy: Annotated[float, typer.Option(help="The relative error to refine to.")] = DEFAULT_ACCURACY,
+    overrides: Overrides = None,
+    accuracy: Accuracy = DEFAULT_ACCURACY,
+    lumped: Annotated[Path | None, typer.Option(metavar="MODEL.json", help="Answer from a calibrated model.")] = None,
     quick: Annotated[bool, typer.Option("--quick", help="Solve once on the default mesh, with no estimate.")] = False,
     no_report: Annotated[bool, typer.Option("--no-report", help="Skip the report, pictures and fields.")] = False,
 ) -> None:
@@ -65,10 +70,36 @@ def run(
     out = out or Path(f"{case.stem}-results")
     output.require_writable(out)
     with terminal.progress():
-        result = running.run(loaded, accuracy=accuracy, quick=quick)
+        result = running.run(loaded, accuracy=accuracy, quick=quick, lumped=lumped)
         notes = result.save(out, report=not no_report)
     terminal.show(result, notes)
     print(f"Results: {out / output.RESULT_FILE}" if no_report else f"Report: {out / output.REPORT_FILE}")
+
+
+@app.command()
+def calibrate(
+    case: CaseFile,
+    out: Annotated[Path | None, typer.Option(help="The model file [default: CASE-model.json].")] = None,
+    overrides: Overrides = None,
+    accuracy: Accuracy = DEFAULT_ACCURACY,
+) -> None:
+    """Build a fast lumped model of a case's hardware from the finite elements."""
+    from studies import calibration, output, terminal
+    from studies.case import load, parse_override
+
+    loaded = load(case, dict(map(parse_override, overrides or [])))
+    out = out or Path(f"{case.stem}-model.json")
+    output.require_writable(out.parent)
+    if out.exists():
+        try:
+            calibration.load_model(out)
+        except CaseError:
+            raise CaseError(f"{out} is not a model and would be lost; choose another --out") from None
+    with terminal.progress():
+        model = calibration.calibrate(loaded, accuracy=accuracy)
+    model.save(out)
+    terminal.show_model(model)
+    print(f"Model: {out}. Use it with: slipfield run {case} --lumped {out}")
 
 
 @app.command()

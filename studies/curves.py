@@ -63,7 +63,9 @@ class Tabulated(Table):
 
     @model_serializer
     def _in_place(self) -> dict[str, Any]:
-        return {"columns": [column.heading for column in self.wanted], "rows": self._values.tolist()}
+        present = ~np.isnan(self._values[0])
+        headings = [column.heading for column, there in zip(self.wanted, present, strict=True) if there]
+        return {"columns": headings, "rows": self._values[:, present].tolist()}
 
 
 def _over_field_strength(table: np.ndarray) -> np.ndarray:

@@ -1,8 +1,11 @@
 """Users' files as bytes and as text."""
 
 import codecs
+import os
 from collections.abc import Mapping
 from pathlib import Path
+
+from studies.errors import CaseError
 
 LARGEST_FILE = 50_000_000  # bytes
 
@@ -25,6 +28,20 @@ def read_bytes(path: Path) -> bytes:
     if len(content) > LARGEST_FILE:
         raise ValueError(f"{path} is over the limit of {LARGEST_FILE // 10**6} MB")
     return content
+
+
+def write_whole(path: Path, text: str) -> None:
+    """Replace a file in one step, so that it is never seen half written."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            draft.write_text(text, encoding="utf-8")
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise CaseError(f"cannot write {path}: {error.strerror}") from None
 
 
 def decode(content: bytes) -> str:

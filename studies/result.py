@@ -45,6 +45,7 @@ class Result:
     versions: dict[str, str]
     # What a fresh run knows beyond result.json.
     _name: str = ""
+    _lumped: bool = False
     _outputs: Mapping[str, Output] = field(default_factory=dict)
     _solution: Solution = field(default_factory=lambda: Solution(values={}))
 

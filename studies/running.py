@@ -2,34 +2,42 @@
 
 import math
 from collections.abc import Mapping
+from os import PathLike
 
 from fem.errors import NoSolutionError
-from fem.linear import one_thread
-from meshes import MeshError
-from studies import study
-from studies.accuracy import DEFAULT_ACCURACY
+from studies import calibration, study
+from studies.accuracy import DEFAULT_ACCURACY, require_accuracy
+from studies.calibration import Model
 from studies.case import Case
-from studies.errors import CaseError
 from studies.result import Result, versions
+from studies.solving import solving
 
 
-def run(case: Case, *, accuracy: float = DEFAULT_ACCURACY, quick: bool = False) -> Result:
+def run(
+    case: Case,
+    *,
+    accuracy: float = DEFAULT_ACCURACY,
+    quick: bool = False,
+    lumped: Model | str | PathLike[str] | None = None,
+) -> Result:
     """Solve a case, refining until its headline results are within the relative `accuracy`. Writes no files.
 
-    `quick` solves once on the default mesh, with no error estimate.
+    `quick` solves once on the default mesh, with no error estimate. `lumped` is a calibrated model, or its file,
+    to answer from instead.
     """
-    if not 0 < accuracy < 1:
-        raise CaseError(f"accuracy: {accuracy} must lie between 0 and 1; 0.005 means 0.5 %")
-    wanted = None if quick else accuracy
-    return package(case, solve(case, wanted), study.find(case.study).outputs, wanted)
+    require_accuracy(accuracy)
+    model = lumped if lumped is None or isinstance(lumped, Model) else calibration.load_model(lumped)
+    wanted = None if quick or model else accuracy
+    solution = solve(case, wanted, model)
+    return package(case, solution, {**study.find(case.study).outputs, **solution.outputs}, wanted, lumped=bool(model))
 
 
-def solve(case: Case, accuracy: float | None) -> study.Solution:
-    try:
-        with one_thread():
+def solve(case: Case, accuracy: float | None, model: Model | None = None) -> study.Solution:
+    if model:
+        solution = calibration.answer(case, model)
+    else:
+        with solving(case):
             solution = study.find(case.study).solve(case._inputs, accuracy)
-    except (NoSolutionError, MeshError) as error:
-        raise NoSolutionError(f"{case.name}: {error}") from None
     for key, value in solution.values.items():
         if not math.isfinite(value):
             raise NoSolutionError(f"{case.name}: {key} came out as {value}; check the sizes and units of the inputs")
@@ -37,7 +45,12 @@ def solve(case: Case, accuracy: float | None) -> study.Solution:
 
 
 def package(
-    case: Case, solution: study.Solution, outputs: Mapping[str, study.Output], accuracy: float | None
+    case: Case,
+    solution: study.Solution,
+    outputs: Mapping[str, study.Output],
+    accuracy: float | None,
+    *,
+    lumped: bool = False,
 ) -> Result:
     keys = sorted(solution.values, key=list(outputs).index)
     warnings = [f"The accuracy of {accuracy:g} was not met: {shortfall}." for shortfall in solution.shortfalls]
@@ -61,6 +74,7 @@ def package(
         inputs=case.resolved(),
         versions=dict(versions()),
         _name=case.name,
+        _lumped=lumped,
         _outputs=outputs,
         _solution=solution,
     )

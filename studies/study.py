@@ -2,8 +2,10 @@
 
 import importlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from studies.schema import Table
 from viz import exhibits
@@ -37,9 +39,20 @@ class Check:
         return bool(self.imbalance <= self.limit)
 
 
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """A logged quantity beside the model's, in SI, at the log's times."""
+
+    unit: str
+    times: np.ndarray
+    measured: np.ndarray
+    predicted: np.ndarray
+
+
 @dataclass(frozen=True, kw_only=True)
 class Solution:
     values: Mapping[str, float]
+    outputs: Mapping[str, Output] = field(default_factory=dict)  # for keys that the case names, such as probes
     errors: Mapping[str, float] = field(default_factory=dict)
     shortfalls: Sequence[str] = ()  # where the accuracy was not met
     warnings: Sequence[str] = ()
@@ -47,9 +60,44 @@ class Solution:
     effort: Sequence[str] = ()  # the meshes and steps behind the answer
     assumptions: Sequence[str] = ()
     tables: Sequence[exhibits.Table] = ()
+    comparisons: Mapping[str, Comparison] = field(default_factory=dict)  # what a fit makes agree
+    visited: Mapping[str, Sequence[float]] = field(default_factory=dict)  # a lumped run's extremes, by range
     # Built only when asked for, so that a sweep does not pay for them.
     charts: Callable[[], Sequence[exhibits.Chart]] = tuple
     scenes: Callable[[], Sequence[exhibits.Scene]] = tuple
+
+    def with_warnings(self, warnings: Sequence[str]) -> "Solution":
+        return replace(self, warnings=[*self.warnings, *warnings])
+
+
+@dataclass(frozen=True)
+class Range:
+    low: float
+    high: float
+    unit: str  # SI
+
+    def holds(self, value: float) -> bool:
+        slack = 1e-6 * (self.high - self.low)
+        return self.low - slack <= value <= self.high + slack
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fitted:
+    """What a calibration finds. `network` holds only what JSON can."""
+
+    network: dict[str, Any]
+    ranges: Mapping[str, Range]
+    fit_errors: Mapping[str, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lumping:
+    """A device's calibrated model."""
+
+    hardware: Callable[[Any], dict[str, Any]]  # the resolved inputs on which a model depends
+    calibrate: Callable[[Any, float], Fitted]  # the inputs and the accuracy
+    read: Callable[[dict[str, Any]], Any]  # a stored network, ready to use; raises if it is damaged
+    answer: Callable[[Any, Any], Solution]  # the inputs and what `read` gave; makes no mesh
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +106,7 @@ class Study:
     schema: type[Table]
     outputs: Mapping[str, Output]
     solve: Callable[[Any, float | None], Solution]  # the inputs, and the accuracy or None for one quick solve
+    lumping: Lumping | None = None
 
 
 def find(name: str) -> Study:

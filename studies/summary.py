@@ -40,6 +40,8 @@ def answers(result: Result) -> Table:
 
 
 def verdict(result: Result) -> str:
+    if result._lumped:
+        return "Answered by the calibrated model, with no mesh: the error was not estimated."
     if result.accuracy is None:
         return "Quick run on the default mesh: the error was not estimated."
     met = "met" if result.accuracy_met else "NOT met"

@@ -17,10 +17,14 @@ class Column:
     unit: str  # SI
     aliases: tuple[str, ...] = ()
     impostors: tuple[str, ...] = ()  # other quantities in the same unit
+    optional: bool = False  # found by name alone, and NaN throughout if absent
 
     @property
     def heading(self) -> str:
         return self.name if self.unit == "1" else f"{self.name} [{self.unit}]"
+
+
+Found = dict[Column, tuple[int, str]]  # the place and unit of each column
 
 
 @lru_cache(maxsize=32)  # a sweep validates the same file at every point
@@ -36,8 +40,10 @@ def read_table(
         found, headings, first = _find_header(rows, wanted)
     else:
         found = _match(headings, wanted)
-        first = next((n for n, row in enumerate(rows) if any(is_number(row[place]) for place, _ in found)), first)
-    places = [place for place, _ in found]
+        first = next(
+            (n for n, row in enumerate(rows) if any(is_number(row[place]) for place, _ in found.values())), first
+        )
+    places = [place for place, _ in found.values()]
     data = _data_rows(rows, first, places)
     width = max(len(headings), len(data[0].cells))
     for row in data:
@@ -59,13 +65,17 @@ def inline_table(headings: Sequence[str], rows: Sequence[Sequence[float]], wante
     for number, row in enumerate(rows, 1):
         if len(row) != len(headings):
             raise ValueError(f"row {number} has {len(row)} numbers for {len(headings)} columns")
-    return _in_si(np.array([[row[place] for place, _ in found] for row in rows]).reshape(-1, len(found)), found, wanted)
+    return _in_si(
+        np.array([[row[place] for place, _ in found.values()] for row in rows]).reshape(-1, len(found)), found, wanted
+    )
 
 
-def _in_si(values: np.ndarray, found: list[tuple[int, str]], wanted: tuple[Column, ...]) -> np.ndarray:
+def _in_si(values: np.ndarray, found: Found, wanted: tuple[Column, ...]) -> np.ndarray:
     if not (np.abs(values) < 1e30).all():
         raise ValueError("it holds a number that is not finite")
-    table = np.column_stack([units.to_si(values[:, n], found[n][1], column.unit) for n, column in enumerate(wanted)])
+    table = np.full((len(values), len(wanted)), np.nan)
+    for numbers, (column, (_, unit)) in zip(values.T, found.items(), strict=True):
+        table[:, wanted.index(column)] = units.to_si(numbers, unit, column.unit)
     table.setflags(write=False)
     return table
 
@@ -74,7 +84,7 @@ def _is_comment(row: Row) -> bool:
     return row[0].startswith(("#", "%", "//"))
 
 
-def _find_header(rows: list[Row], wanted: tuple[Column, ...]) -> tuple[list[tuple[int, str]], tuple[str, ...], int]:
+def _find_header(rows: list[Row], wanted: tuple[Column, ...]) -> tuple[Found, tuple[str, ...], int]:
     """The first row, or pair of name and unit rows, that names every wanted column, and where the data start."""
     fault = None
     for n, row in enumerate(rows[:200]):
@@ -92,18 +102,20 @@ def _find_header(rows: list[Row], wanted: tuple[Column, ...]) -> tuple[list[tupl
             except ValueError as error:
                 if below.holds_data() and fault is None and len(headings) > 1:
                     fault = error
-    example = ", ".join(f'"{column.heading}"' for column in wanted)
+    example = ", ".join(f'"{column.heading}"' for column in wanted if not column.optional)
     remedy = f'write {{ file = "...", columns = [{example}] }} with the file\'s own order and units'
     raise ValueError(f"{fault or 'it has no header that names its columns'}; mend the header, or {remedy}")
 
 
-def _match(headings: Sequence[str], wanted: tuple[Column, ...]) -> list[tuple[int, str]]:
+def _match(headings: Sequence[str], wanted: tuple[Column, ...]) -> Found:
     """The place and unit of each wanted column: by its name, or else as the only one in a fitting unit."""
     parts = [_name_and_unit(heading) for heading in headings]
     named = [[n for n, (name, _) in enumerate(parts) if name in map(_folded, (c.name, *c.aliases))] for c in wanted]
     taken = {place for places in named for place in places}
-    found = []
+    found = {}
     for column, places in zip(wanted, named, strict=True):
+        if column.optional and not places:
+            continue
         places = places or [
             n
             for n, (name, unit) in enumerate(parts)
@@ -118,7 +130,7 @@ def _match(headings: Sequence[str], wanted: tuple[Column, ...]) -> list[tuple[in
             raise ValueError(f"the column '{headings[places[0]]}' has no unit")
         units.to_si(1.0, unit, column.unit)
         taken.add(places[0])
-        found.append((places[0], unit))
+        found[column] = places[0], unit
     return found
 
 

@@ -5,8 +5,9 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from studies import summary
+from studies import summary, units
 from studies.accuracy import log
+from studies.calibration import Model
 from studies.result import Result
 from viz.exhibits import Table
 
@@ -46,6 +47,16 @@ def show(result: Result, notes: Sequence[str]) -> None:
     print(summary.verdict(result), flush=True)
     for warning in [*result.warnings, *notes]:
         print(f"Warning: {warning}", file=sys.stderr)
+
+
+def show_model(model: Model) -> None:
+    spans = [
+        (name, *(units.written(span[end], span["unit"]) for end in ("low", "high")))
+        for name, span in model.ranges.items()
+    ]
+    _print(Table("", ("Calibrated over", "From", "To"), spans, numeric=(1, 2)), columns=3)
+    misfits = [(name, f"{100 * error:.2g} %") for name, error in model.fit_errors.items()]
+    _print(Table("", ("Fitted to the finite elements in", "Within"), misfits, numeric=(1,)), columns=2)
 
 
 def _print(table: Table, columns: int) -> None:

@@ -34,6 +34,14 @@ KINDS = {
     "A/m": ("a magnetic field strength", "kA/m"),
     "A/m^2": ("a current density", "A/mm^2"),
     "T": ("a flux density", "T"),
+    "V": ("a voltage", "kV"),
+    "V/m": ("an electric field", "kV/mm"),
+    "m/s": ("a speed", "m/s"),
+    "m/s^2": ("an acceleration", "m/s^2"),
+    "rad/s^2": ("an angular acceleration", "rad/s^2"),
+    "kg": ("a mass", "kg"),
+    "W": ("a power", "W"),
+    "m^3/s": ("a volume flow", "L/min"),
 }
 
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
