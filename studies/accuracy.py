@@ -1,7 +1,8 @@
 """Refinement until the answers settle, for every study."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -13,6 +14,17 @@ _SOLVER_NOISE = 1e-7  # relative; no iteration or event is closed more tightly
 Solved = TypeVar("Solved")
 
 log = logging.getLogger("slipfield")
+
+
+@contextmanager
+def quiet() -> Iterator[None]:
+    """Keep one point's refinement off a study's progress bar."""
+    level = log.level
+    log.setLevel(logging.WARNING)
+    try:
+        yield
+    finally:
+        log.setLevel(level)
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,6 @@ from studies.case import Case
 from studies.errors import CaseError
 from studies.files import write_whole
 from studies.result import read_stored, versions
-from studies.solving import solving
 
 MODEL_FORMAT = 1
 
@@ -39,6 +38,8 @@ class Model:
 
 def calibrate(case: Case, *, accuracy: float = DEFAULT_ACCURACY) -> Model:
     """Build a lumped model of the case's hardware from its finite elements."""
+    from studies.solving import solving
+
     require_accuracy(accuracy)
     lumping = _lumping(case)
     with solving(case):
@@ -78,8 +79,7 @@ def answer(case: Case, model: Model) -> study.Solution:
         ranges = {name: study.Range(**span) for name, span in model.ranges.items()}
     except (KeyError, TypeError, ValueError, IndexError) as error:
         raise CaseError(f"the model is damaged ({error!r:.200}); calibrate {case.name} again") from None
-    with solving(case):
-        solution = lumping.answer(case._inputs, network)
+    solution = lumping.answer(case._inputs, network)
     outside = [
         f"The {name} reaches {units.written(value, span.unit)}, outside the calibrated range of "
         f"{units.written(span.low, span.unit)} to {units.written(span.high, span.unit)}."

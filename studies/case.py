@@ -11,6 +11,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from studies import study
+from studies.design.schema import Design
 from studies.errors import BadKey, CaseError, suggestion
 from studies.files import DataFiles, decode, read_bytes
 from studies.library import LIBRARY
@@ -36,10 +37,19 @@ class Case:
 
     def resolved(self) -> dict[str, Any]:
         """The whole case in SI, with its defaults, library materials and data files written out."""
-        return {"format": CASE_FORMAT, "study": self.study, **self._inputs.model_dump(mode="json", exclude_none=True)}
+        design = copy.deepcopy({key: self._data[key] for key in Design.model_fields if key in self._data})
+        return (
+            {"format": CASE_FORMAT, "study": self.study}
+            | self._inputs.model_dump(mode="json", exclude_none=True)
+            | design
+        )
 
     def __repr__(self) -> str:
         return f"<Case {self.name!r}: {self.study}>"
+
+    def _sources(self) -> set[Path]:
+        """The files that it was read from, which no output may replace."""
+        return {(self._files.folder / name).resolve() for name in (Path(self.name).name, *self._files.contents)}
 
     def _read(self, data: dict[str, Any], files: DataFiles, name: str) -> None:
         self._data, self._files, self.name = data, files, name
@@ -56,7 +66,9 @@ class Case:
         self.study: str = str(tables.pop("study"))
         if self.study not in study.DEVICES:
             raise CaseError(f"{name}: study: unknown study {self.study!r}. {suggestion(self.study, study.DEVICES)}")
+        design = {key: tables.pop(key) for key in Design.model_fields if key in tables}
         try:
+            self._design = Design.model_validate(design)
             self._inputs = study.find(self.study).schema.model_validate(tables, context=files)
         except ValidationError as error:
             raise explain(error, name) from None
@@ -94,7 +106,7 @@ def parse_override(text: str) -> tuple[str, Any]:
 
 def path_keys(path: str) -> list[str]:
     """The steps of "a.b.0.c", which may also be written "a.b[0].c"."""
-    return re.sub(r"\[(\d+)\]", r".\1", path).split(".")
+    return re.sub(r"\[(\d+)\]", r".\1", path.replace('"', "")).split(".")
 
 
 def explain(error: ValidationError, name: str) -> CaseError:
@@ -128,6 +140,9 @@ def _overridden(data: Mapping[str, Any], overrides: Mapping[str, Any], name: str
 
 
 def _assign(holder: Any, keys: list[str], value: Any) -> None:
+    if isinstance(holder, dict):  # a design study's own keys hold dots
+        length = next((n for n in range(len(keys), 1, -1) if ".".join(keys[:n]) in holder), 1)
+        keys = [".".join(keys[:length]), *keys[length:]]
     key: Any = keys[0]
     if isinstance(holder, list):
         if not key.isdecimal() or int(key) >= len(holder):

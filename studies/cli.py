@@ -10,6 +10,7 @@ import typer
 from fem.errors import NoSolutionError
 from studies.accuracy import DEFAULT_ACCURACY
 from studies.errors import CaseError, suggestion
+from studies.files import write_whole
 
 EXAMPLES = Path(__file__).with_name("examples")
 
@@ -42,13 +43,16 @@ def new(
     if study not in examples:
         raise CaseError(f"there is no study '{study}'. {suggestion(study, sorted(examples))}")
     file = file or Path(f"{study}.toml")
-    if file.exists():
-        raise CaseError(f"{file} exists already; name another file")
-    try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_text(examples[study], encoding="utf-8")
-    except OSError as error:
-        raise CaseError(f"cannot write {file}: {error.strerror}") from None
+    data = {
+        file.with_name(path.name): path.read_text(encoding="utf-8")
+        for path in EXAMPLES.iterdir()
+        if f'"{path.name}"' in examples[study]
+    }
+    for path in (file, *data):
+        if path.exists() and (path == file or path.read_bytes().replace(b"\r", b"") != data[path].encode()):
+            raise CaseError(f"{path} exists already; name another file or folder")
+    for path, text in ({file: examples[study]} | data).items():
+        write_whole(path, text)
     print(f"Wrote {file}. Solve it with: slipfield run {file}")
 
 
@@ -61,6 +65,12 @@ def run(
     lumped: Annotated[Path | None, typer.Option(metavar="MODEL.json", help="Answer from a calibrated model.")] = None,
     quick: Annotated[bool, typer.Option("--quick", help="Solve once on the default mesh, with no estimate.")] = False,
     no_report: Annotated[bool, typer.Option("--no-report", help="Skip the report, pictures and fields.")] = False,
+    workers: Annotated[
+        int | None, typer.Option(help="Local processes for a design study [default: all cores].")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run a design study on this Dask scheduler.")
+    ] = None,
 ) -> None:
     """Solve a case, and write its results and report."""
     from studies import output, running, terminal
@@ -70,9 +80,19 @@ def run(
     out = out or Path(f"{case.stem}-results")
     output.require_writable(out)
     with terminal.progress():
-        result = running.run(loaded, accuracy=accuracy, quick=quick, lumped=lumped)
+        result = running.run(
+            loaded,
+            accuracy=accuracy,
+            quick=quick,
+            lumped=lumped,
+            workers=workers,
+            scheduler=scheduler,
+            checkpoint=out / output.CHECKPOINT_FILE,
+        )
         notes = result.save(out, report=not no_report)
     terminal.show(result, notes)
+    if loaded._design.outermost:
+        print(f"The study's tables and cases are in {out}.")
     print(f"Results: {out / output.RESULT_FILE}" if no_report else f"Report: {out / output.REPORT_FILE}")
 
 

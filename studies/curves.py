@@ -1,13 +1,13 @@
 """Material curves in a case: a file name, a file with options, or rows written in place."""
 
-from typing import Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import PrivateAttr, StrictFloat, ValidationInfo, model_serializer, model_validator
 
 from fem.magnetisation import MU0, BHCurve
 from studies.errors import BadKey
-from studies.schema import Table
+from studies.schema import In, Stress, Table
 from studies.tables import Column, inline_table, read_table
 
 FIELD_STRENGTH = Column(
@@ -118,3 +118,20 @@ class YieldTable(Tabulated):
     def stress(self, field_strength: np.ndarray) -> np.ndarray:
         """Linear between the points, and constant beyond the last."""
         return np.interp(field_strength, *self.values)
+
+
+class YieldPowerLaw(Table):
+    """yield stress = coefficient * (H / reference_field) ^ exponent"""
+
+    coefficient: Stress
+    reference_field: Annotated[float, In("A/m")]
+    exponent: Annotated[float, In("1")]
+    valid_to: Annotated[float, In("A/m")] | None = None
+    """Where the data behind it end. It runs on beyond them, with a warning."""
+
+    @property
+    def last_field_strength(self) -> float:
+        return self.valid_to or np.inf
+
+    def stress(self, field_strength: np.ndarray) -> np.ndarray:
+        return self.coefficient * (field_strength / self.reference_field) ** self.exponent

@@ -17,6 +17,7 @@ from studies.result import RESULT_FILE, Result, stored_form
 from viz.exhibits import Chart
 
 REPORT_FILE = "report.html"
+CHECKPOINT_FILE = "checkpoint.jsonl"
 _MOVING = ".slipfield-moving.json"
 
 
@@ -26,11 +27,13 @@ def save(result: Result, folder: Path, *, report: bool) -> list[str]:
         charts = result._solution.charts()
         for chart in charts:
             chart.write_csv(stage / f"{chart.name}.csv")
+        for name, content in result._solution.files().items():
+            (stage / name).write_bytes(content)
         notes = _write_report(result, charts, stage) if report else []
         files = sorted(path.name for path in stage.iterdir())
         stored = stored_form(replace(result, warnings=[*result.warnings, *notes])) | {"files": files}
         (stage / RESULT_FILE).write_text(json.dumps(stored, indent=1, allow_nan=False) + "\n", encoding="utf-8")
-        _move_in(stage, folder, files)
+        _move_in(stage, folder, files, result._sources)
     return notes
 
 
@@ -63,7 +66,7 @@ def _write_report(result: Result, charts: Sequence[Chart], stage: Path) -> list[
 
     log.info("Drawing pictures")
     solution = result._solution
-    pictures, notes = draw_all(solution.scenes(), charts, stage)
+    pictures, notes = draw_all(solution.plots(), solution.scenes(), charts, stage)
     write_report(
         stage / REPORT_FILE,
         title=study.find(result.study).title,
@@ -81,9 +84,9 @@ def _write_report(result: Result, charts: Sequence[Chart], stage: Path) -> list[
     return notes
 
 
-def _move_in(stage: Path, folder: Path, files: list[str]) -> None:
+def _move_in(stage: Path, folder: Path, files: list[str], sources: set[Path]) -> None:
     """Replace the earlier run, whose other files would now mislead. Files that we did not write are never touched."""
-    earlier = _files_of_earlier_run(folder)
+    earlier = {name for name in _files_of_earlier_run(folder) if (folder / name).resolve() not in sources}
     for name in [*files, RESULT_FILE]:
         if (folder / name).exists() and name not in earlier:
             raise CaseError(

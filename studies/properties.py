@@ -135,7 +135,12 @@ def _law(title: str, column: str, measure: In) -> Any:
 
 
 if TYPE_CHECKING:
-    ViscosityLaw = StressLaw = CurrentDensityLaw = ConductivityLaw = SpecificHeatLaw = FactorLaw = Property
+    ViscosityLaw = Property
+    StressLaw = Property
+    CurrentDensityLaw = Property
+    ConductivityLaw = Property
+    SpecificHeatLaw = Property
+    FactorLaw = Property
 else:
     ViscosityLaw = _law("ViscosityLaw", "viscosity", In("Pa*s"))
     StressLaw = _law("StressLaw", "yield stress", In("Pa", "not negative"))

@@ -46,6 +46,7 @@ class Result:
     # What a fresh run knows beyond result.json.
     _name: str = ""
     _lumped: bool = False
+    _sources: set[Path] = field(default_factory=set)
     _outputs: Mapping[str, Output] = field(default_factory=dict)
     _solution: Solution = field(default_factory=lambda: Solution(values={}))
 
@@ -59,7 +60,12 @@ class Result:
         """The curves as Matplotlib figures, by name."""
         from viz.charts import draw
 
-        return {chart.name: draw(chart) for chart in self._solution.charts()}
+        drawn: list[Any] = [*self._solution.plots(), *self._solution.charts()]
+        return {chart.name: draw(chart) for chart in drawn}
+
+    def points(self) -> dict[str, list[Any]]:
+        """The points of a design study, by column, in SI. A point that failed has None for its results."""
+        return self._solution.points()
 
     def __repr__(self) -> str:
         values = ", ".join(f"{key}={value:.6g}" for key, value in self.results.items())

@@ -1,16 +1,15 @@
 """From a case to its result."""
 
-import math
 from collections.abc import Mapping
 from os import PathLike
+from pathlib import Path
 
-from fem.errors import NoSolutionError
 from studies import calibration, study
 from studies.accuracy import DEFAULT_ACCURACY, require_accuracy
 from studies.calibration import Model
 from studies.case import Case
 from studies.result import Result, versions
-from studies.solving import solving
+from studies.solving import solve
 
 
 def run(
@@ -19,29 +18,29 @@ def run(
     accuracy: float = DEFAULT_ACCURACY,
     quick: bool = False,
     lumped: Model | str | PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: str | PathLike[str] | None = None,
 ) -> Result:
     """Solve a case, refining until its headline results are within the relative `accuracy`. Writes no files.
 
     `quick` solves once on the default mesh, with no error estimate. `lumped` is a calibrated model, or its file,
-    to answer from instead.
+    to answer from instead. A design study runs on `workers` local processes (by default, on all cores) or on the Dask
+    `scheduler`, and resumes from the file `checkpoint`, which is then the one file written.
     """
     require_accuracy(accuracy)
     model = lumped if lumped is None or isinstance(lumped, Model) else calibration.load_model(lumped)
     wanted = None if quick or model else accuracy
-    solution = solve(case, wanted, model)
-    return package(case, solution, {**study.find(case.study).outputs, **solution.outputs}, wanted, lumped=bool(model))
-
-
-def solve(case: Case, accuracy: float | None, model: Model | None = None) -> study.Solution:
-    if model:
-        solution = calibration.answer(case, model)
+    if case._design.outermost is None:
+        solution = solve(case, wanted, model)
     else:
-        with solving(case):
-            solution = study.find(case.study).solve(case._inputs, accuracy)
-    for key, value in solution.values.items():
-        if not math.isfinite(value):
-            raise NoSolutionError(f"{case.name}: {key} came out as {value}; check the sizes and units of the inputs")
-    return solution
+        from studies.design.dispatch import solve_design
+        from studies.design.runner import Runner
+
+        path = None if checkpoint is None else Path(checkpoint)
+        with Runner(workers=workers, scheduler=scheduler, checkpoint=path, model=model) as runner:
+            solution = solve_design(case, wanted, runner)
+    return package(case, solution, {**study.find(case.study).outputs, **solution.outputs}, wanted, lumped=bool(model))
 
 
 def package(
@@ -53,18 +52,12 @@ def package(
     lumped: bool = False,
 ) -> Result:
     keys = sorted(solution.values, key=list(outputs).index)
-    warnings = [f"The accuracy of {accuracy:g} was not met: {shortfall}." for shortfall in solution.shortfalls]
-    warnings += [
-        f"A balance does not close, so distrust this result: {check.name} is off by {check.imbalance:.2g}."
-        for check in solution.checks
-        if not check.passed
-    ]
     return Result(
         study=case.study,
         results={key: float(solution.values[key]) for key in keys},
         units={key: outputs[key].unit for key in keys},
         error_estimate={key: float(solution.errors[key]) for key in keys if key in solution.errors},
-        warnings=[*warnings, *solution.warnings],
+        warnings=solution.all_warnings(),
         accuracy=accuracy,
         accuracy_met=None if accuracy is None else not solution.shortfalls,
         checks=[
@@ -74,6 +67,7 @@ def package(
         inputs=case.resolved(),
         versions=dict(versions()),
         _name=case.name,
+        _sources=case._sources(),
         _lumped=lumped,
         _outputs=outputs,
         _solution=solution,

@@ -10,6 +10,15 @@ from studies import units
 from studies.errors import BadKey, suggestion
 
 
+class UnitProbe:
+    """Put in place of an input, to learn its unit."""
+
+    unit: str | None = None
+
+    def __deepcopy__(self, _: object) -> "UnitProbe":
+        return self
+
+
 @dataclass(frozen=True)
 class In:
     """Marks a float that is typed with any unit and held in `unit`."""
@@ -18,6 +27,8 @@ class In:
     sign: Literal["any", "positive", "not negative"] = "positive"
 
     def read(self, text: Any) -> float:
+        if isinstance(text, UnitProbe):
+            text.unit = self.unit
         value = units.parse(text, self.unit)
         if self.sign == "positive" and value <= 0:
             raise ValueError(f"{text!r} must be above {'absolute ' if self.unit == 'K' else ''}zero")
@@ -73,7 +84,7 @@ class Table(BaseModel):
     def require_one_of(self, *keys: str) -> None:
         given = [key for key in keys if getattr(self, key) is not None]
         if len(given) != 1:
-            raise BadKey((given or keys)[0], f"give exactly one of {' and '.join(keys)}")
+            raise BadKey((given or keys)[0], f"give exactly one of {', '.join(keys[:-1])} and {keys[-1]}")
 
     def require_larger(self, larger: str, smaller: str) -> None:
         """Of two lengths."""

@@ -1,11 +1,13 @@
-"""The setting in which every solver runs."""
+"""One solve of one device."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from fem.errors import NoSolutionError
 from fem.linear import one_thread
 from meshes import MeshError
+from studies import calibration, study
 from studies.case import Case
 from studies.errors import BadKey, CaseError
 
@@ -17,6 +19,15 @@ def solving(case: Case) -> Iterator[None]:
         with one_thread():
             yield
     except (NoSolutionError, MeshError) as error:
-        raise NoSolutionError(f"{case.name}: {error}") from None
+        raise NoSolutionError(f"{case.name}: {str(error).removeprefix(f'{case.name}: ')}") from None
     except BadKey as error:
         raise CaseError(f"{case.name}: {error.key}: {error}") from None
+
+
+def solve(case: Case, accuracy: float | None, model: calibration.Model | None = None) -> study.Solution:
+    with solving(case):
+        solution = calibration.answer(case, model) if model else study.find(case.study).solve(case._inputs, accuracy)
+        for key, value in solution.values.items():
+            if not math.isfinite(value):
+                raise NoSolutionError(f"{key} came out as {value}; check the sizes and units of the inputs")
+    return solution

@@ -2,16 +2,19 @@
 
 import importlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 
+from studies import units
 from studies.schema import Table
 from viz import exhibits
+from viz.plots import Plot
 
 # Each module defines STUDY, and has an example of the same name.
 DEVICES = {
+    "er-disc": "studies.er_disc.study",
     "mr-clutch": "studies.mr_clutch.study",
     "disc-brake": "studies.disc_brake.study",
 }
@@ -24,6 +27,19 @@ class Output:
     label: str
     unit: str  # SI
     shown_in: str | None = None  # if not the usual unit of its kind
+    difference: bool = False  # of temperatures
+    listed: bool = True  # in the table of answers
+
+    @property
+    def shown_unit(self) -> str:
+        unit = self.shown_in or units.usual_unit(self.unit)
+        return "K" if self.difference and unit == "degC" else unit
+
+    def shown(self, values: units.Values) -> units.Values:
+        return units.from_si(values, self.unit, self.shown_unit, difference=self.difference)
+
+    def written(self, value: float, figures: int = 5) -> str:
+        return f"{self.shown(value):.{figures}g} {units.label(self.shown_unit)}".strip()
 
 
 @dataclass(frozen=True)
@@ -65,9 +81,33 @@ class Solution:
     # Built only when asked for, so that a sweep does not pay for them.
     charts: Callable[[], Sequence[exhibits.Chart]] = tuple
     scenes: Callable[[], Sequence[exhibits.Scene]] = tuple
+    plots: Callable[[], Sequence[Plot]] = tuple
+    files: Callable[[], Mapping[str, bytes]] = dict
+    points: Callable[[], dict[str, list[Any]]] = dict  # of a design study, by column
+
+    def __or__(self, other: "Solution") -> "Solution":
+        """Both parts of one answer."""
+        return replace(
+            self, **{part.name: _joined(getattr(self, part.name), getattr(other, part.name)) for part in fields(self)}
+        )
+
+    def all_warnings(self) -> list[str]:
+        unmet = [f"The accuracy was not met: {shortfall}." for shortfall in self.shortfalls]
+        open_balances = [
+            f"A balance does not close, so distrust this result: {check.name} is off by {check.imbalance:.2g}."
+            for check in self.checks
+            if not check.passed
+        ]
+        return list(dict.fromkeys([*unmet, *open_balances, *self.warnings]))
 
     def with_warnings(self, warnings: Sequence[str]) -> "Solution":
         return replace(self, warnings=[*self.warnings, *warnings])
+
+
+def _joined(first: Any, second: Any) -> Any:
+    if callable(first):
+        return lambda: _joined(first(), second())
+    return {**first, **second} if isinstance(first, Mapping) else [*first, *second]
 
 
 @dataclass(frozen=True)

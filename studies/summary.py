@@ -2,16 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from studies import units
 from studies.result import Result
 from studies.study import Output
 from viz.exhibits import Table
-
-
-def shown_unit(output: Output) -> str:
-    return output.shown_in or units.usual_unit(output.unit)
 
 
 def figures(value: float, error: float | None = None) -> str:
@@ -28,13 +25,20 @@ def answers(result: Result) -> Table:
     rows = []
     for key, value in result.results.items():
         output = result._outputs.get(key) or Output(key, result.units[key])
-        unit = shown_unit(output)
+        if not output.listed:
+            continue
         error = result.error_estimate.get(key)
-        if error is not None:
-            error = units.from_si(error, output.unit, unit, difference=True)
-        margin = "" if error is None else f"± {float(f'{error:.2g}'):g}"
+        error = replace(output, difference=True).shown(error) if error else None
+        margin = f"± {float(f'{error:.2g}'):g}" if error else ""
+        whole = output.shown_unit == "1" and value == round(value)
         rows.append(
-            (output.label, figures(units.from_si(value, output.unit, unit), error), margin, units.label(unit), key)
+            (
+                output.label,
+                f"{value:.0f}" if whole else figures(output.shown(value), error),
+                margin,
+                units.label(output.shown_unit),
+                key,
+            )
         )
     return Table("Answers", ("Result", "Value", "Error", "Unit", "Key"), rows, numeric=(1, 2))
 
@@ -64,7 +68,7 @@ def inputs(result: Result) -> Table:
 
 
 def _flattened(data: Any, path: str) -> Iterator[tuple[str, str]]:
-    if isinstance(data, dict) and "rows" in data:
+    if isinstance(data, dict) and {"rows", "columns"} <= data.keys():
         first, last = data["rows"][0], data["rows"][-1]
         spans = (f"{name} {a:g} to {b:g}" for name, a, b in zip(data["columns"], first, last, strict=True))
         yield path, f"{len(data['rows'])} points: {', '.join(spans)}"
@@ -78,6 +82,8 @@ def _flattened(data: Any, path: str) -> Iterator[tuple[str, str]]:
 def _readable(value: Any) -> str:
     number, _, unit = str(value).partition(" ")
     try:
+        if unit not in units.KINDS:  # as typed in a design study
+            return str(value).lower() if isinstance(value, bool) else str(value)
         return units.written(float(number), unit or "1")
     except ValueError:
-        return str(value).lower() if isinstance(value, bool) else str(value)
+        return str(value)

@@ -39,7 +39,7 @@ def test_an_accuracy_out_of_reach_is_reported(monkeypatch):
     monkeypatch.setattr(mr_clutch, "_MOST_UNKNOWNS", 1000)
     result = studies.run(example("mr-clutch"), accuracy=1e-6)
     assert result.accuracy_met is False
-    assert "1e-06 was not met: gap_flux_density" in result.warnings[0]
+    assert "was not met: gap_flux_density" in result.warnings[0]
 
 
 def test_a_balance_that_fails_is_a_warning():

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from viz import fields
 from viz.exhibits import Chart, Scene
+from viz.plots import Plot
 
 BAD_FILE_STATUS = 2
 _OPENGL_ADVICE = "PyVista needs OpenGL; on Debian or Ubuntu run: sudo apt-get install libosmesa6"
@@ -21,7 +22,9 @@ class Picture:
     caption: str
 
 
-def draw_all(scenes: Sequence[Scene], charts: Sequence[Chart], folder: Path) -> tuple[list[Picture], list[str]]:
+def draw_all(
+    plots: Sequence[Plot], scenes: Sequence[Scene], charts: Sequence[Chart], folder: Path
+) -> tuple[list[Picture], list[str]]:
     """The pictures that could be drawn, and a note if some could not."""
     from viz.charts import draw
 
@@ -30,9 +33,10 @@ def draw_all(scenes: Sequence[Scene], charts: Sequence[Chart], folder: Path) -> 
         fields.write_scenes(scenes, folder)
         if failure := _render("save", folder):
             notes.append(f"The field pictures are missing ({failure}). {_OPENGL_ADVICE}")
-    for chart in charts:
+    drawn: list[Plot | Chart] = [*plots, *charts]
+    for chart in drawn:
         draw(chart).savefig(folder / f"{chart.name}.png")
-    shown: list[Scene | Chart] = [*scenes, *charts]
+    shown: list[Plot | Scene | Chart] = [*plots, *scenes, *charts]
     pictures = [Picture(folder / f"{item.name}.png", item.title, item.caption) for item in shown]
     return [picture for picture in pictures if picture.path.exists()], notes
 

@@ -55,7 +55,7 @@ class ClutchField:
 
     @property
     def yield_stress(self) -> np.ndarray:
-        return self.clutch.fluid.yield_curve.stress(self.H)
+        return self.clutch.fluid.yielding.stress(self.H)
 
     def pole_mean(self, profile: np.ndarray) -> float:
         z, weights = self.gap_rule
@@ -86,9 +86,14 @@ class ClutchField:
                     f"{key}.bh_curve ends at {end:.3g} T, which up to {100 * share:.2g} % of a {key} part exceeds; "
                     "it was continued with the slope of free space."
                 )
-        if self.H.max() > (end := self.clutch.fluid.yield_curve.last_field_strength):
+        if self.H.max() > (end := self.clutch.fluid.yielding.last_field_strength):
+            key, how = (
+                ("yield_law", "extrapolated")
+                if self.clutch.fluid.yield_law
+                else ("yield_curve", "held at its last value")
+            )
             warnings.append(
-                f"fluid.yield_curve ends at {end / 1e3:.4g} kA/m but the gap reaches {self.H.max() / 1e3:.4g} kA/m; "
-                "the yield stress was held at its last value."
+                f"fluid.{key} ends at {end / 1e3:.4g} kA/m but the gap reaches {self.H.max() / 1e3:.4g} kA/m; "
+                f"the yield stress was {how}."
             )
         return warnings

@@ -13,7 +13,7 @@ def field_strength(clutch: MRClutch, current: float) -> float:
 def field_torque(clutch: MRClutch, current: float) -> float:
     """The first term of Eq. 6."""
     g = clutch.geometry
-    stress = clutch.fluid.yield_curve.stress(np.array(field_strength(clutch, current)))
+    stress = clutch.fluid.yielding.stress(np.array(field_strength(clutch, current)))
     return float(4 * np.pi * g.disk_radius**2 * g.pole_height * stress)
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from studies.curves import Magnetisation, YieldTable
+from studies.curves import Magnetisation, YieldPowerLaw, YieldTable
 from studies.errors import BadKey
 from studies.library import Material
 from studies.schema import Count, In, Length, SlipSpeed, Table, Viscosity
@@ -92,8 +92,22 @@ class Steel(Material):
 class Fluid(Material):
     kind = "MR fluid"
     bh_curve: Magnetisation
-    yield_curve: YieldTable
+    yield_curve: YieldTable | None = None
+    yield_law: YieldPowerLaw | None = None
+    """Used in place of the curve if it is given."""
     viscosity: Viscosity
+
+    @property
+    def yielding(self) -> YieldTable | YieldPowerLaw:
+        law = self.yield_law or self.yield_curve
+        if law is None:
+            raise BadKey("yield_curve", "missing; give it, or a yield_law")
+        return law
+
+    @model_validator(mode="after")
+    def _yields(self) -> Self:
+        _ = self.yielding
+        return self
 
 
 class Coil(Table):

@@ -51,8 +51,8 @@ def solve(clutch: MRClutch, accuracy: float | None) -> Solution:
         "circuit_viscous_torque": lumped.viscous_torque(clutch),
     }
     warnings = solved.beyond_data()
-    if formulas["circuit_field_strength"] > clutch.fluid.yield_curve.last_field_strength >= solved.H.max():
-        warnings.append("Eq. 5 puts the field beyond fluid.yield_curve, so Eq. 6 uses the curve's last value.")
+    if formulas["circuit_field_strength"] > clutch.fluid.yielding.last_field_strength >= solved.H.max():
+        warnings.append("Eq. 5 puts the field beyond the fluid's yield data, so Eq. 6 is not to be trusted.")
     return Solution(
         values=refined.values | formulas,
         errors=refined.errors,

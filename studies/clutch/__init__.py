@@ -1,0 +1,1 @@
+"""What all clutches share: fluids, cooling, the flow and heat pipeline, and the calibrated network."""

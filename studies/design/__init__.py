@@ -1,0 +1,1 @@
+"""Sweeps, optimisation, tolerances and fits, over the dotted inputs and result keys of any device."""

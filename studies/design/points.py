@@ -1,0 +1,58 @@
+"""One point of a study: what is sent to a worker, and what comes back."""
+
+from dataclasses import dataclass, field
+
+from fem.errors import NoSolutionError
+from studies import study
+from studies.calibration import Model
+from studies.case import Case
+from studies.errors import CaseError
+
+
+@dataclass(frozen=True)
+class Task:
+    case: Case  # carries its data files
+    accuracy: float | None
+    model: Model | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """Holds only what JSON can."""
+
+    values: dict[str, float] = field(default_factory=dict)
+    errors: dict[str, float] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)  # of the keys that the device does not list
+    warnings: list[str] = field(default_factory=list)
+    accuracy_met: bool = True
+    misfits: dict[str, list[float]] = field(default_factory=dict)  # predicted less measured, along a log
+    failure: str | None = None
+    repeatable: bool = True  # false if it failed by accident, and so is worth trying again
+
+    @classmethod
+    def of(cls, solution: study.Solution) -> "Outcome":
+        return cls(
+            values={key: float(value) for key, value in solution.values.items()},
+            errors={key: float(error) for key, error in solution.errors.items()},
+            units={key: output.unit for key, output in solution.outputs.items()},
+            warnings=solution.all_warnings(),
+            accuracy_met=not solution.shortfalls,
+            misfits={name: (pair.predicted - pair.measured).tolist() for name, pair in solution.comparisons.items()},
+        )
+
+    @classmethod
+    def failed(cls, error: Exception, case: Case) -> "Outcome":
+        if isinstance(error, CaseError | NoSolutionError):
+            return cls(failure=" ".join(str(error).replace(f"{case.name}: ", "").split()))
+        return cls(failure=f"unexpected {type(error).__name__}: {error}", repeatable=False)
+
+
+def solve_point(task: Task) -> Outcome:
+    from studies.design.dispatch import solve_design
+    from studies.design.runner import Runner
+
+    try:
+        with Runner(workers=1, model=task.model) as runner:
+            return Outcome.of(solve_design(task.case, task.accuracy, runner))
+    except Exception as error:  # one point must not end the study
+        return Outcome.failed(error, task.case)

@@ -1,0 +1,168 @@
+"""The points of a study as a table, and what all kinds of study say about them."""
+
+import csv
+import io
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from fem.errors import NoSolutionError
+from studies import study, units
+from studies.case import Case
+from studies.design.points import Outcome
+from studies.design.runner import Runner
+from studies.design.variables import Variable
+from studies.errors import BadKey, suggestion
+from studies.solving import solve
+from studies.study import Output, Solution
+from viz.exhibits import Axis
+
+_PLOTTED = 4
+
+
+class Records:
+    """`settings` holds each point's inputs: in SI where they are numbers, and else as typed."""
+
+    def __init__(
+        self,
+        case: Case,
+        variables: Sequence[Variable],
+        settings: Sequence[Mapping[str, Any]],
+        outcomes: Sequence[Outcome],
+        known: Mapping[str, Output] | None = None,
+    ) -> None:
+        self.variables, self.settings, self.outcomes = variables, settings, outcomes
+        self.solved = np.array([outcome.failure is None for outcome in outcomes])
+        listed = {**study.find(case.study).outputs, **(known or {})}
+        named = {
+            key: Output(key, unit) for outcome in outcomes for key, unit in outcome.units.items() if key not in listed
+        }
+        present = {key for outcome in outcomes for key in outcome.values}
+        self.results = {key: output for key, output in (listed | named).items() if key in present}
+        self.outputs = {variable.path: variable.output for variable in variables} | self.results
+
+    def column(self, key: str) -> np.ndarray:
+        """In SI, with NaN where there is no value."""
+        rows = (outcome.values for outcome in self.outcomes) if key in self.results else self.settings
+        return np.array([row.get(key) for row in rows], dtype=float)
+
+    def axis(self, key: str) -> Axis:
+        output = self.outputs[key]
+        return Axis(output.label, units.label(output.shown_unit), output.shown(self.column(key)))
+
+    def varying(self) -> list[str]:
+        columns = {key: self.column(key) for key in self.results}
+        return [
+            key
+            for key, column in columns.items()
+            if np.nanmax(column) - np.nanmin(column) > 1e-9 * np.nanmax(abs(column))
+        ]
+
+    def plotted(self, asked: Sequence[str]) -> list[str]:
+        varying = sorted(self.varying(), key=lambda key: not key.startswith(("optimum.", "fitted.")))
+        return [key for key in asked if key in self.results] or varying[:_PLOTTED]
+
+    def table(self) -> dict[str, list[Any]]:
+        inputs = {v.path: [row.get(v.path) for row in self.settings] for v in self.variables}
+        results = {key: [outcome.values.get(key) for outcome in self.outcomes] for key in self.results}
+        return inputs | results | {"failure": [outcome.failure for outcome in self.outcomes]}
+
+    def csv(self) -> bytes:
+        """One row for each point, in engineers' units."""
+        columns: dict[str, Iterable[str]] = {}
+        for variable in self.variables:
+            if variable.unit is None:
+                columns[variable.path] = [_text(row.get(variable.path, "")) for row in self.settings]
+            else:
+                columns[_heading(variable.path, variable.output)] = _numbers(self.axis(variable.path).values)
+        for key, output in self.results.items():
+            columns[_heading(key, output)] = _numbers(self.axis(key).values)
+        for key, output in self.results.items():
+            errors = np.array([outcome.errors.get(key) for outcome in self.outcomes], dtype=float)
+            if np.isfinite(errors).any():
+                columns[_heading(f"error.{key}", output)] = _numbers(replace(output, difference=True).shown(errors))
+        columns["failure"] = [_text(outcome.failure or "") for outcome in self.outcomes]
+        columns["warnings"] = [_text(" ".join(outcome.warnings)) for outcome in self.outcomes]
+        text = io.StringIO()
+        csv.writer(text).writerows([map(_text, columns), *zip(*columns.values(), strict=True)])
+        return text.getvalue().encode("utf-8-sig")
+
+    def require_any(self) -> None:
+        if not self.solved.any():
+            raise NoSolutionError(
+                f"none of the {len(self.outcomes)} points could be solved; the first: {self.outcomes[0].failure}"
+            )
+
+    def warnings(self, file: str) -> list[str]:
+        notes, count = [], len(self.outcomes)
+        for verb, remarks in (
+            ("failed", [outcome.failure for outcome in self.outcomes if outcome.failure]),
+            ("have warnings", [outcome.warnings[0] for outcome in self.outcomes if outcome.warnings]),
+        ):
+            if remarks:
+                notes.append(
+                    f"{len(remarks)} of {count} points {verb} (see {file}), such as: "
+                    f"{Counter(remarks).most_common(1)[0][0]}"
+                )
+        return notes
+
+    def shortfalls(self) -> list[str]:
+        short = sum(not outcome.accuracy_met for outcome in self.outcomes)
+        return [f"{short} points have not settled on the finest mesh allowed"] if short else []
+
+
+def _heading(key: str, output: Output) -> str:
+    return key if output.shown_unit == "1" else f"{key} [{units.label(output.shown_unit)}]"
+
+
+def _numbers(values: np.ndarray) -> Iterable[str]:
+    return ("" if np.isnan(value) else f"{value:.10g}" for value in values)
+
+
+def _text(value: Any) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return f"'{value}" if str(value).lstrip().startswith(("=", "+", "-", "@")) else str(value)
+
+
+def as_given(case: Case, accuracy: float | None, runner: Runner) -> Solution:
+    """The device at the case's own inputs. The study goes on even if that has no solution."""
+    try:
+        return solve(case, accuracy, runner.model)
+    except NoSolutionError as error:
+        return Solution(
+            values={}, warnings=[f"The case as given has no solution: {Outcome.failed(error, case).failure}"]
+        )
+
+
+def output_of(key: str, case: Case, given: Solution, blame: str, also: Mapping[str, Output] | None = None) -> Output:
+    known = {**study.find(case.study).outputs, **given.outputs, **(also or {})}
+    if key not in known:
+        raise BadKey(blame, f"{case.study} has no result '{key}'. {suggestion(key, known)}")
+    return known[key]
+
+
+def renamed(prefix: str, words: str, values: Mapping[str, float], outputs: Mapping[str, Output]) -> dict[str, Output]:
+    return {f"{prefix}.{key}": replace(outputs[key], label=f"{words}: {outputs[key].label}") for key in values}
+
+
+def runnable(case: Case, name: str, comment: str) -> dict[str, bytes]:
+    """A case file, with copies of the data files that it names."""
+    copies = {
+        path: f"{PurePath(name).stem}-{number}-{PurePath(path.replace(chr(92), '/')).name}"
+        for number, path in enumerate(case._files.contents, 1)
+    }
+
+    def relinked(data: Any) -> Any:
+        if isinstance(data, dict):
+            return {key: relinked(value) for key, value in data.items() if value is not None}
+        if isinstance(data, list | tuple):
+            return [relinked(value) for value in data]
+        return copies.get(data, data) if isinstance(data, str) else data
+
+    text = f"# {comment}\n{tomli_w.dumps(relinked(case._data))}"
+    return {name: text.encode()} | {copy: case._files.contents[path] for path, copy in copies.items()}
