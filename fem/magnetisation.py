@@ -1,9 +1,23 @@
 """B-H curves."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline, PchipInterpolator
 
 MU0 = 4e-7 * np.pi
+
+
+@dataclass(frozen=True)
+class Permeability:
+    """A linear material, relative to free space."""
+
+    radial: float
+    axial: float
+
+    def field_strength(self, B: np.ndarray) -> np.ndarray:
+        """For a field along the axis, or any field if it is isotropic."""
+        return B / (MU0 * self.axial)
 
 
 class BHCurve:

@@ -1,48 +1,29 @@
-"""Nonlinear axisymmetric magnetostatics for the azimuthal vector potential A, with B = curl(A e_θ)."""
+"""Nonlinear axisymmetric magnetostatics for the azimuthal vector potential A.
+
+With B = curl A = (-∂A/∂z, ∂A/∂r + A/r), the weak form is ∫ H(B) · curl v dV = ∫ (J v + H_c · curl v) dV.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 from skfem import BilinearForm, LinearForm
 from skfem.helpers import dot
 
+from fem.assembly import Pattern, VectorField
 from fem.errors import NoSolutionError
-from fem.linear import factorise
-from fem.magnetisation import MU0, BHCurve
+from fem.linear import Solver
+from fem.magnetisation import MU0, BHCurve, Permeability
+from fem.newton import least_energy
 from fem.plane import Space, ring
 from meshes import Mesh
 
-_TOLERANCE = 1e-7  # the last Newton step over the solution, in the energy norm
+_TOLERANCE = 1e-5  # the last Newton step over the solution, in the energy norm; what is left is about its square
 _MOST_ITERATIONS = 100
 _NO_FIELD = 1e-30  # T; stands in for B = 0 in H/B
-
-
-def curl(A: Any, w: Any) -> np.ndarray:
-    """(B_r, B_z) = (-∂A/∂z, ∂A/∂r + A/r)"""
-    return np.array([-A.grad[1], A.grad[0] + A / w.x[0]])
-
-
-@BilinearForm
-def tangent(A: Any, v: Any, w: Any) -> np.ndarray:
-    """∫ curl v · ∂H/∂B curl A dV, where ∂H/∂B is dH/dB along the field and H/B across it."""
-    dB, test = curl(A, w), curl(v, w)
-    return (w.secant * dot(dB, test) + (w.slope - w.secant) * dot(w.along, dB) * dot(w.along, test)) * ring(w)
-
-
-@LinearForm
-def magnetic_work(v: Any, w: Any) -> np.ndarray:
-    """∫ H · curl v dV"""
-    return dot(w.H, curl(v, w)) * ring(w)
-
-
-@LinearForm
-def current_load(v: Any, w: Any) -> np.ndarray:
-    """∫ J v dV"""
-    return w.J * v * ring(w)
+OverPoints = Callable[[np.ndarray], np.ndarray]  # a function of (axis, ...) positions
 
 
 @BilinearForm
@@ -51,112 +32,169 @@ def dipole_exterior(A: Any, v: Any, w: Any) -> np.ndarray:
     return (3 * dot(w.n, w.x) / dot(w.x, w.x) - 2 * w.n[0] / w.x[0]) / MU0 * A * v * ring(w)
 
 
-class Magnetostatics:
-    """A magnetic circuit, ready to solve for any currents.
+@BilinearForm
+def mixed_wall(A: Any, v: Any, w: Any) -> np.ndarray:
+    """∮ c₀ A v dS"""
+    return w.c0 * A * v * ring(w)
 
-    Regions without a curve are non-magnetic. No flux crosses `flux_walls`, which must include the axis;
-    `open_boundary` faces free space; flux meets every other boundary at right angles.
+
+@LinearForm
+def sheet_current(v: Any, w: Any) -> np.ndarray:
+    """-∮ c₁ v dS"""
+    return -w.c1 * v * ring(w)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Walls:
+    """Conditions on named boundaries. Flux meets any other at right angles."""
+
+    flux_tight: Sequence[str] = ()  # A = 0; the axis must be among them
+    open: str | None = None  # faces free space
+    potentials: Mapping[str, OverPoints] = field(default_factory=dict)  # A is given
+    mixed: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # H_t + c₀ A + c₁ = 0
+    tied: Sequence[tuple[str, str]] = ()  # A is equal on two boundaries whose edges are listed alike
+
+
+class Magnetostatics:
+    """A magnetic circuit, ready to solve for any currents. Regions without a material are non-magnetic.
+
+    `coercivity` gives a magnet's (H_r, H_z) over position, and `stretch` a factor on a region's reluctivity.
     """
 
     def __init__(
         self,
         mesh: Mesh,
-        curves: Mapping[str, BHCurve],
+        materials: Mapping[str, BHCurve | Permeability],
+        walls: Walls,
         *,
-        flux_walls: Sequence[str],
-        open_boundary: str | None = None,
+        coercivity: Mapping[str, OverPoints] | None = None,
+        stretch: Mapping[str, OverPoints] | None = None,
     ) -> None:
         self.space = space = Space(mesh)
-        self.curves = curves
-        self._free = np.setdiff1d(np.arange(space.size), space.boundary_nodes(*flux_walls))
-        self._exterior = sparse.csr_matrix((space.size, space.size))
-        if open_boundary:
-            self._exterior = dipole_exterior.assemble(space.on_boundary(open_boundary))
-        self._radius = np.asarray(space.basis.global_coordinates())[0]
+        self.materials = materials
+        curves = {id(curve): curve for curve in materials.values() if isinstance(curve, BHCurve)}
+        self._nonlinear = [
+            (curve, mesh.cells_in(name for name in materials if materials[name] is curve)) for curve in curves.values()
+        ]
+        linear = {name: material for name, material in materials.items() if isinstance(material, Permeability)}
+        self._reluctivity = (
+            np.array(
+                [
+                    space.by_region({name: 1 / getattr(mu, axis) for name, mu in linear.items()}, 1.0)
+                    for axis in ("radial", "axial")
+                ]
+            )
+            / MU0
+        )
+        self.coercivity = np.zeros_like(self._reluctivity)
+        for name, function in (stretch or {}).items():
+            self._reluctivity[:, mesh.regions[name]] *= function(space.points[:, mesh.regions[name]])
+        for name, function in (coercivity or {}).items():
+            self.coercivity[:, mesh.regions[name]] = function(space.points[:, mesh.regions[name]])
+
+        value, d_r, d_z = space.shapes
+        self.curl = VectorField(
+            np.array([-d_z, d_r + value / space.points[0][..., None]]), space.cell_nodes, space.volumes
+        )
+        self._standing_load = space.summed(self.curl.work(self.coercivity))
+        self._set_walls(walls)
+
+    def _set_walls(self, walls: Walls) -> None:
+        space = self.space
+        self._given = np.zeros(space.size)
+        for name, function in walls.potentials.items():
+            nodes = space.boundary_nodes(name)
+            self._given[nodes] = function(space.nodes[:, nodes])
+        self._given[space.boundary_nodes(*walls.flux_tight)] = 0
+        self._held = space.boundary_nodes(*walls.flux_tight, *walls.potentials)
+        self._master = space.masters(walls.tied, preferred=self._held)
+        self._held = np.flatnonzero(np.isin(self._master, self._held))
+        self._given = self._given[self._master]
+        self._pattern = Pattern(self._master[space.cell_nodes], np.setdiff1d(self._master, self._held), space.size)
+        self._surface = np.zeros(
+            space.cell_nodes.shape + space.cell_nodes.shape[1:]
+        )  # the walls' part of each cell's matrix
+        forms: list[tuple[str, Any, dict[str, float]]] = [(walls.open, dipole_exterior, {})] if walls.open else []
+        for name, (c0, c1) in walls.mixed.items():
+            forms.append((name, mixed_wall, {"c0": c0}))
+            self._standing_load += sheet_current.assemble(space.on_boundary(name), c1=c1)
+        for name, form, constants in forms:
+            surface = space.on_boundary(name)
+            np.add.at(self._surface, surface.tind, form.elemental(surface, **constants).tolocal())
+
+    def current_load(self, current_density: Mapping[str, float | np.ndarray]) -> np.ndarray:
+        """∫ J v dV"""
+        J = np.zeros_like(self.space.volumes)
+        for region, density in current_density.items():
+            J[self.space.mesh.regions[region]] = density
+        return self.space.to_nodes(J * self.space.volumes)
 
     def solve(
         self, current_density: Mapping[str, float | np.ndarray], start: "MagneticField | None" = None
     ) -> "MagneticField":
         """Newton's method on the convex energy, from zero or from a field on any mesh of the same domain."""
-        basis, free = self.space.basis, self._free
-        J = np.zeros_like(self._radius)
-        for region, density in current_density.items():
-            J[self.space.mesh.regions[region]] = density
-        load = current_load.assemble(basis, J=J)
-        A = np.zeros(self.space.size)
-        if not load.any():
-            return MagneticField(self, A, load, 0)
-        if start is not None:
-            same_mesh = start.model is self
-            A[free] = start.potential[free] if same_mesh else start.potential_at(self.space.nodes[:, free])
+        load = self.current_load(current_density) + self._standing_load
+        A = self._given.copy()
+        if start is not None and (load.any() or A.any()):
+            A = (start.potential if start.model is self else start.potential_at(self.space.nodes, nearest=True))[
+                self._master
+            ]
+            A[self._held] = self._given[self._held]
+        B = self.curl.of(A)
         for iteration in range(1, _MOST_ITERATIONS + 1):
-            B = self.flux_density(A)
-            size = np.maximum(np.hypot(*B), _NO_FIELD)
-            secant = self.field_strength(size) / size
-            residual = load - self._exterior @ A - magnetic_work.assemble(basis, H=secant * B)
-            jacobian = tangent.assemble(basis, secant=secant, slope=self._slope(size), along=B / size) + self._exterior
-            step = np.zeros_like(A)
-            step[free] = factorise(jacobian[free][:, free])(residual[free])
-            decrement = step @ residual
-            if abs(decrement) <= _TOLERANCE**2 * abs(load @ A):
-                return MagneticField(self, A + step, load, iteration)
-            A = A + _least_energy(self._energy_slope(A, B, step, load), -decrement) * step
+            H, tangent = self.linearised(B)
+            work = self.space.summed(self.curl.work(H)) + self.surface_work(A)
+            solve = self._tied(self._pattern.factorise(tangent + self._surface))
+            step = solve(load - work)
+            decrement, dB = step @ (load - work), self.curl.of(step)
+            if not self._nonlinear or abs(decrement) <= _TOLERANCE**2 * abs(work @ A):
+                return MagneticField(self, A + step, load, iteration, solve)
+            fraction = least_energy(self._energy_slope(A, B, step, dB, load), decrement, close_enough=0.3)
+            A, B = A + fraction * step, B + fraction * dB
         raise NoSolutionError(
             f"the magnetic field did not converge in {_MOST_ITERATIONS} Newton steps; look for a kink in a B-H curve"
         )
 
-    def flux_density(self, A: np.ndarray) -> np.ndarray:
-        """B as (axis, cell, quadrature point)."""
-        field = self.space.basis.interpolate(A)
-        return np.array([-field.grad[1], field.grad[0] + np.asarray(field) / self._radius])
-
     def field_strength(self, B: np.ndarray) -> np.ndarray:
-        """|H| for |B| given by cell."""
-        H = B / MU0
-        for region, curve in self.curves.items():
-            cells = self.space.mesh.regions[region]
-            H[cells] = curve.field_strength(B[cells])
+        """H + H_c for B, both as (axis, cell, quadrature point)."""
+        H = self._reluctivity * B
+        for curve, cells in self._nonlinear:
+            own = B[:, cells]
+            size = np.sqrt(own[0] ** 2 + own[1] ** 2) + _NO_FIELD
+            H[:, cells] = curve.field_strength(size) / size * own
         return H
 
-    def exterior_work(self, A: np.ndarray) -> float:
-        """∫ H·B dV beyond the open boundary."""
-        return float(A @ (self._exterior @ A))
+    def linearised(self, B: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """H, and each cell's ∫ curl v · ∂H/∂B curl u dV, where ∂H/∂B is dH/dB along the field and H/B across it."""
+        H, (rr, zz), rz = self._reluctivity * B, self._reluctivity.copy(), np.zeros_like(B[0])
+        for curve, cells in self._nonlinear:
+            own = B[:, cells]
+            size = np.sqrt(own[0] ** 2 + own[1] ** 2) + _NO_FIELD
+            secant, (r, z) = curve.field_strength(size) / size, own / size
+            extra = curve.slope(size) - secant
+            H[:, cells], rr[cells], rz[cells], zz[cells] = (
+                secant * own,
+                secant + extra * r * r,
+                extra * r * z,
+                secant + extra * z * z,
+            )
+        return H, self.curl.matrices(rr, rz, zz)
 
-    def _slope(self, B: np.ndarray) -> np.ndarray:
-        slope = np.full_like(B, 1 / MU0)
-        for region, curve in self.curves.items():
-            cells = self.space.mesh.regions[region]
-            slope[cells] = curve.slope(B[cells])
-        return slope
+    def surface_work(self, A: np.ndarray) -> np.ndarray:
+        return self.space.summed((self._surface @ A[self.space.cell_nodes][..., None])[..., 0])
+
+    def _tied(self, solve: Solver) -> Solver:
+        return lambda load: solve(np.bincount(self._master, load, len(load)))[self._master]
 
     def _energy_slope(
-        self, A: np.ndarray, B: np.ndarray, step: np.ndarray, load: np.ndarray
+        self, A: np.ndarray, B: np.ndarray, step: np.ndarray, dB: np.ndarray, load: np.ndarray
     ) -> Callable[[float], float]:
         """The derivative of the energy at A + fraction * step."""
-        dB, outside = self.flux_density(step), self._exterior @ step
-
-        def slope(fraction: float) -> float:
-            trial = B + fraction * dB
-            size = np.maximum(np.hypot(*trial), _NO_FIELD)
-            inside = (self.field_strength(size) / size * dot(trial, dB) * self.space.volumes).sum()
-            return float(inside + outside @ (A + fraction * step) - load @ step)
-
-        return slope
-
-
-def _least_energy(slope: Callable[[float], float], initial_slope: float) -> float:
-    """The fraction of a Newton step near which a convex energy is least, by bisection on its slope."""
-    close_enough = 0.1 * abs(initial_slope)
-    if slope(1.0) <= close_enough:
-        return 1.0
-    low, high = 0.0, 1.0
-    for _ in range(60):
-        fraction = (low + high) / 2
-        value = slope(fraction)
-        if abs(value) <= close_enough:
-            break
-        low, high = (fraction, high) if value < 0 else (low, fraction)
-    return fraction
+        outside, weighted = self.surface_work(step), dB * self.space.volumes
+        fixed, growing = outside @ A - load @ step, outside @ step
+        return lambda fraction: float(
+            np.vdot(self.field_strength(B + fraction * dB), weighted) + fixed + fraction * growing
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,34 +203,40 @@ class MagneticField:
     potential: np.ndarray  # Wb/m at the nodes
     load: np.ndarray
     iterations: int
+    respond: Solver  # the change of the potential for a small change of the load
+
+    @cached_property
+    def B(self) -> np.ndarray:
+        """(axis, cell, quadrature point)"""
+        return self.model.curl.of(self.potential)
 
     @cached_property
     def flux_density(self) -> np.ndarray:
         """|B| as (cell, quadrature point)."""
-        return np.hypot(*self.model.flux_density(self.potential))
+        return np.hypot(*self.B)
 
-    def potential_at(self, points: np.ndarray) -> np.ndarray:
-        return self.model.space.sampler(points)[0] @ self.potential
+    def potential_at(self, points: np.ndarray, *, nearest: bool = False) -> np.ndarray:
+        return self.model.space.sample(self.potential, points, self.model.space.locate(points, nearest=nearest))[0]
 
     def flux_density_at(self, points: np.ndarray, cells: np.ndarray | None = None) -> np.ndarray:
         """(B_r, B_z) at (axis, point); `cells` picks the side where B jumps."""
-        A, dA_dr, dA_dz = (matrix @ self.potential for matrix in self.model.space.sampler(points, cells))
-        A_over_r = np.divide(A, points[0], out=dA_dr.copy(), where=points[0] > 1e-12 * self.model.space.nodes[0].max())
+        space = self.model.space
+        A, dA_dr, dA_dz = space.sample(self.potential, points, space.locate(points) if cells is None else cells)
+        A_over_r = np.divide(A, points[0], out=dA_dr.copy(), where=points[0] > 1e-12 * space.nodes[0].max())
         return np.array([-dA_dz, dA_dr + A_over_r])
 
-    def mean_flux(self, region: str) -> float:
-        """The flux 2πrA through a turn, averaged over a region's section."""
-        space = self.model.space
-        cells = space.mesh.regions[region]
-        A = np.asarray(space.basis.interpolate(self.potential))
-        return float((A * space.volumes)[cells].sum() / space.basis.dx[cells].sum())
+    def linkage(self, turn_density: Mapping[str, float | np.ndarray]) -> tuple[float, float]:
+        """A winding's flux linkage and incremental inductance, from its turns per area in each region."""
+        per_ampere = self.model.current_load(turn_density)
+        return float(per_ampere @ self.potential), float(per_ampere @ self.respond(per_ampere))
 
     def volume_fraction_above(self, flux_density: float, *regions: str) -> float:
         cells = self.model.space.mesh.cells_in(regions)
         return float(np.average(self.flux_density[cells] > flux_density, weights=self.model.space.volumes[cells]))
 
     def energy_imbalance(self) -> float:
-        """∫ H·B dV against ∫ J·A dV, which are equal once Newton's method has converged."""
-        supplied = float(self.load @ self.potential)
-        held = (self.model.field_strength(self.flux_density) * self.flux_density * self.model.space.volumes).sum()
-        return abs(float(held) + self.model.exterior_work(self.potential) - supplied) / supplied if supplied else 0.0
+        """∫ H·B dV against the work of the sources, which are equal once Newton's method has converged."""
+        model, A = self.model, self.potential
+        work = model.space.summed(model.curl.work(model.field_strength(self.B))) + model.surface_work(A)
+        free = A - model._given  # a given potential does work of its own
+        return abs(float((work - self.load) @ free / (work @ A))) if work @ A else 0.0

@@ -1,11 +1,12 @@
 """Quadratic scikit-fem spaces on plane meshes, whose axes are (r, z)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 from skfem import Basis, ElementQuad2, ElementTriP2, FacetBasis, MeshQuad, MeshTri
 from skfem.mapping import MappingIsoparametric
 
@@ -44,7 +45,34 @@ class Space:
     @cached_property
     def volumes(self) -> np.ndarray:
         """The volume of revolution that each (cell, quadrature point) stands for."""
-        return 2 * np.pi * np.asarray(self.basis.global_coordinates())[0] * self.basis.dx
+        return 2 * np.pi * self.points[0] * self.basis.dx
+
+    @cached_property
+    def points(self) -> np.ndarray:
+        """The quadrature points as (axis, cell, point)."""
+        return np.asarray(self.basis.global_coordinates())
+
+    @cached_property
+    def shapes(self) -> np.ndarray:
+        """The value, ∂/∂r and ∂/∂z of each shape function, as (3, cell, quadrature point, function)."""
+        table = np.array([[np.asarray(shape), *shape.grad] for shape, *_ in self.basis.basis])
+        return np.ascontiguousarray(table.transpose(1, 2, 3, 0))
+
+    @cached_property
+    def cell_nodes(self) -> np.ndarray:
+        return np.ascontiguousarray(self.basis.element_dofs.T)
+
+    def at_points(self, values: np.ndarray) -> np.ndarray:
+        """Nodal values as (cell, quadrature point)."""
+        return values[self.cell_nodes] @ self.shapes[0, 0].T
+
+    def to_nodes(self, amounts: np.ndarray) -> np.ndarray:
+        """Share out an amount at each (cell, quadrature point) among the nodes."""
+        return self.summed(amounts @ self.shapes[0, 0])
+
+    def summed(self, by_cell: np.ndarray) -> np.ndarray:
+        """The nodal sums of (cell, function) values."""
+        return np.bincount(self.cell_nodes.ravel(), by_cell.ravel(), self.size)
 
     def by_region(self, values: Mapping[str, float], default: float = 0.0) -> np.ndarray:
         """A (cell, quadrature point) array that is constant on each region."""
@@ -75,18 +103,52 @@ class Space:
         regions = {name: (4 * own[:, None] + np.arange(4)).ravel() for name, own in self.mesh.regions.items()}
         return Mesh(self.nodes.T, cells, regions)
 
-    def sampler(self, points: np.ndarray, cells: np.ndarray | None = None) -> tuple[sparse.csr_matrix, ...]:
-        """Matrices from nodal values to the value, ∂/∂r and ∂/∂z at (axis, point), which `cells` hold if given."""
+    def sample(self, values: np.ndarray, points: np.ndarray, cells: np.ndarray | None = None) -> np.ndarray:
+        """The value, ∂/∂r and ∂/∂z of a nodal field at (axis, point), which `cells` hold if given."""
         cells = self.locate(points) if cells is None else cells
-        basis = self.basis
-        local = basis.mapping.invF(points[:, :, None], tind=cells)
-        shapes = [basis.elem.gbasis(basis.mapping, local, k, tind=cells)[0] for k in range(basis.Nbfun)]
-        entries = np.array([[np.asarray(shape), *shape.grad] for shape in shapes])
-        where = np.tile(np.arange(len(cells)), basis.Nbfun), basis.element_dofs[:, cells].ravel()
-        return tuple(sparse.csr_matrix((entries[:, k].ravel(), where), (len(cells), self.size)) for k in range(3))
+        shapes = self._shapes_at(points, cells)
+        return (shapes * values[self.cell_nodes[cells]].T).sum(axis=1)
 
-    def locate(self, points: np.ndarray) -> np.ndarray:
-        """The cell that holds each (axis, point). A point on the outline counts as inside."""
+    def sampler(self, points: np.ndarray, cells: np.ndarray | None = None) -> tuple[sparse.csr_matrix, ...]:
+        """The same as three matrices, for many fields."""
+        cells = self.locate(points) if cells is None else cells
+        where = np.tile(np.arange(len(cells)), self.cell_nodes.shape[1]), self.cell_nodes[cells].T.ravel()
+        return tuple(
+            sparse.csr_matrix((part.ravel(), where), (len(cells), self.size)) for part in self._shapes_at(points, cells)
+        )
+
+    def _shapes_at(self, points: np.ndarray, cells: np.ndarray) -> np.ndarray:
+        """(value and gradient, function, point)"""
+        mapping = self.basis.mapping
+        local = mapping.invF(points[:, :, None], tind=cells)
+        values, slopes = map(
+            np.array, zip(*(self.basis.elem.lbasis(local, k) for k in range(self.basis.Nbfun)), strict=True)
+        )
+        gradients = np.einsum("ijp,fip->jfp", mapping.invDF(local, cells)[..., 0], slopes[..., 0])
+        return np.concatenate([values[None, ..., 0], gradients])
+
+    def masters(self, tied: Sequence[tuple[str, str]], preferred: np.ndarray) -> np.ndarray:
+        """For each node, the one that stands for all those tied to it: a preferred one, if any of them is."""
+        if not tied:
+            return np.arange(self.size)
+        sides = [
+            [np.r_[self.mesh.boundaries[name].ravel(), self.basis.facet_dofs[0, self._facets(name)]] for name in pair]
+            for pair in tied
+        ]
+        first, second = np.hstack(sides)
+        _, group = connected_components(
+            sparse.coo_matrix((np.ones(len(first)), (first, second)), (self.size, self.size)), directed=False
+        )
+        chosen = np.zeros(group.max() + 1, dtype=int)
+        chosen[group] = np.arange(self.size)
+        chosen[group[preferred]] = preferred
+        return chosen[group]
+
+    def locate(self, points: np.ndarray, *, nearest: bool = False) -> np.ndarray:
+        """The cell that holds each (axis, point). A point on the outline counts as inside.
+
+        With `nearest`, a cell close by will do.
+        """
         from scipy.spatial import cKDTree
 
         corners = self.mesh.points[self.mesh.cells]
@@ -103,7 +165,7 @@ class Space:
             near = tree.query(points.T[sought], count)[1].clip(max=len(corners) - 1)
             depth = ((points.T[sought, None, None] - corners[near]) * inward[near]).sum(axis=-1).min(axis=-1)
             found[sought] = near[np.arange(len(sought)), depth.argmax(axis=1)]
-            sought = sought[depth.max(axis=1) < -1e-8]
+            sought = sought[depth.max(axis=1) < (-np.inf if nearest and count >= 16 else -1e-8)]
         return found
 
     def _facets(self, name: str) -> np.ndarray:

@@ -26,10 +26,30 @@ class Mesh:
     boundaries: Mapping[str, np.ndarray] = field(default_factory=dict)  # (facet, node)
 
     def cells_in(self, regions: Iterable[str]) -> np.ndarray:
-        return np.sort(np.concatenate([self.regions[name] for name in regions]))
+        return np.sort(np.concatenate([np.zeros(0, dtype=int), *(self.regions[name] for name in regions)]))
 
     def with_boundaries(self, **facets: np.ndarray) -> "Mesh":
         return replace(self, boundaries={**self.boundaries, **facets})
+
+    def part(self, *regions: str) -> "Mesh":
+        """Some regions alone, with cells and points in their old order, and the boundaries that lie on them."""
+        kept = self.cells_in(regions)
+        used, cells = np.unique(self.cells[kept], return_inverse=True)
+        own = self._keys(self._edges(self.cells[kept])[0])
+        return Mesh(
+            self.points[used],
+            cells.reshape(len(kept), -1),
+            {name: np.searchsorted(kept, self.regions[name]) for name in regions},
+            {
+                name: np.searchsorted(used, edges[np.isin(self._keys(edges), own)])
+                for name, edges in self.boundaries.items()
+            },
+        )
+
+    def interface(self, first: Iterable[str], second: Iterable[str]) -> np.ndarray:
+        """The edges between two sets of regions."""
+        edges, others = (self._edges(self.cells[self.cells_in(regions)])[0] for regions in (first, second))
+        return edges[np.isin(self._keys(edges), self._keys(others))]
 
     def outline(self, *regions: str) -> np.ndarray:
         """The edges around the union of some plane regions, or around the whole mesh."""
@@ -54,6 +74,9 @@ class Mesh:
 
     def _edges(self, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each distinct edge of the cells, and how many of them use it."""
-        ends = np.sort(np.stack([cells, np.roll(cells, -1, axis=1)], axis=-1).reshape(-1, 2), axis=1)
-        keys, uses = np.unique(ends[:, 0].astype(np.int64) * len(self.points) + ends[:, 1], return_counts=True)
+        ends = np.stack([cells, np.roll(cells, -1, axis=1)], axis=-1).reshape(-1, 2)
+        keys, uses = np.unique(self._keys(ends), return_counts=True)
         return np.column_stack(np.divmod(keys, len(self.points))), uses
+
+    def _keys(self, edges: np.ndarray) -> np.ndarray:
+        return edges.min(axis=1).astype(np.int64) * len(self.points) + edges.max(axis=1)

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,15 @@ class Refinement:
 
 def rectangle(region: str, r: tuple[float, float], z: tuple[float, float]) -> Shape:
     return Shape(region, [(r[0], z[0]), (r[1], z[0]), (r[1], z[1]), (r[0], z[1])])
+
+
+def film(region: str, r: tuple[float, float], z: tuple[float, float], layers: int, *, across: str) -> list[Shape]:
+    """A slender rectangle as strips, thinnest at its walls, so that long cells resolve the axis `across` it."""
+    thin, long = (r, z) if across == "r" else (z, r)
+    evenly = np.linspace(0, 1, layers + 1)
+    cuts = thin[0] + (thin[1] - thin[0]) * (evenly - 0.7 * np.sin(2 * np.pi * evenly) / (2 * np.pi))
+    cuts[-1] = thin[1]
+    return [rectangle(region, *((span, long) if across == "r" else (long, span))) for span in pairwise(cuts)]
 
 
 def surroundings(region: str, radius: float, *, upper_half: bool = False) -> Shape:

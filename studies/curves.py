@@ -1,5 +1,6 @@
 """Material curves in a case: a file name, a file with options, or rows written in place."""
 
+from functools import lru_cache
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -101,7 +102,12 @@ class Magnetisation(Tabulated):
         return table
 
     def curve(self) -> BHCurve:
-        return BHCurve(*self.values)
+        return _curve(self._values.tobytes())
+
+
+@lru_cache(maxsize=32)
+def _curve(table: bytes) -> BHCurve:
+    return BHCurve(*np.frombuffer(table).reshape(-1, 2).T)
 
 
 class YieldTable(Tabulated):

@@ -57,10 +57,11 @@ def magnetic_arrays(field: MagneticField) -> tuple[Mesh, dict[str, np.ndarray]]:
     mesh, nodes = torn(field.model.space)
     B = np.array([averaged(mesh, part) for part in field.flux_density_at(*corner_samples(mesh))])
     size = np.hypot(*B)
-    H = field.model.field_strength(size[mesh.cells].reshape(len(field.model.space.mesh.cells), -1))
+    H = np.hypot(*(field.model.field_strength(field.B) - field.model.coercivity))
+    by_cell = np.average(H, axis=1, weights=field.model.space.volumes)
     return mesh, {
         FLUX_DENSITY: size,
         "B [T]": np.column_stack([*B, np.zeros_like(size)]),
-        FIELD_STRENGTH: averaged(mesh, H.ravel()) / 1e3,
+        FIELD_STRENGTH: averaged(mesh, np.repeat(by_cell, mesh.cells.size // len(by_cell))) / 1e3,
         FLUX: 2 * np.pi * mesh.points[:, 0] * field.potential[nodes],
     }

@@ -14,6 +14,7 @@ from viz.plots import Plot
 
 # Each module defines STUDY, and has an example of the same name.
 DEVICES = {
+    "er-cylinder": "studies.er_cylinder.study",
     "er-disc": "studies.er_disc.study",
     "mr-clutch": "studies.mr_clutch.study",
     "disc-brake": "studies.disc_brake.study",
@@ -90,6 +91,12 @@ class Solution:
         return replace(
             self, **{part.name: _joined(getattr(self, part.name), getattr(other, part.name)) for part in fields(self)}
         )
+
+    def renamed(self, old: str, new: str) -> "Solution":
+        values, errors = (
+            {new if key == old else key: x for key, x in part.items()} for part in (self.values, self.errors)
+        )
+        return replace(self, values=values, errors=errors)
 
     def all_warnings(self) -> list[str]:
         unmet = [f"The accuracy was not met: {shortfall}." for shortfall in self.shortfalls]

@@ -39,6 +39,8 @@ KINDS = {
     "m/s": ("a speed", "m/s"),
     "m/s^2": ("an acceleration", "m/s^2"),
     "rad/s^2": ("an angular acceleration", "rad/s^2"),
+    "ohm": ("a resistance", "ohm"),
+    "1/s": ("a rate", "1/s"),
     "kg": ("a mass", "kg"),
     "W": ("a power", "W"),
     "m^3/s": ("a volume flow", "L/min"),
@@ -102,16 +104,16 @@ def usual_unit(si_unit: str) -> str:
     return KINDS.get(si_unit, ("", si_unit))[1]
 
 
-def written(value: float, si_unit: str) -> str:
+def written(value: float, si_unit: str, figures: int = 6) -> str:
     """A value in its usual unit, for messages."""
     unit = usual_unit(si_unit)
-    return f"{from_si(value, si_unit, unit):.6g} {label(unit)}".strip()
+    return f"{from_si(value, si_unit, unit):.{figures}g} {label(unit)}".strip()
 
 
 def label(unit: str) -> str:
     """A unit as it is printed."""
     pretty = unit.replace("degC", "°C").replace("*", " ").replace("^2", "²").replace("^3", "³")
-    return {"1": "", "um": "µm"}.get(pretty, pretty)
+    return {"1": "", "um": "µm", "ohm": "Ω"}.get(pretty, pretty)
 
 
 def _plain(text: str) -> str:

@@ -1,6 +1,10 @@
 """Seeded random devices, far from the examples in size and proportion. The benchmarks use them too."""
 
+import tomllib
+
 import numpy as np
+
+from studies.cli import EXAMPLES
 
 
 def _between(rng, low, high):
@@ -93,4 +97,65 @@ def disc_brake(seed):
     }
 
 
-GENERATORS = {"mr-clutch": mr_clutch, "disc-brake": disc_brake}
+def er_cylinder(seed):
+    """Cooled well enough that most have an equilibrium."""
+    rng = np.random.default_rng(seed)
+    radius = _between(rng, 0.006, 0.05)
+    gap = _between(rng, 0.2e-3, 1.5e-3)
+    geometry = _in_metres(
+        inner_radius=radius,
+        gap=gap,
+        length=radius * _between(rng, 1, 5),
+        outer_radius=gap + radius * _between(rng, 1.3, 2.5),
+    )
+    capped = rng.random() < 0.4
+    changes = {
+        "geometry": geometry | (_in_metres(end_gap=gap * _between(rng, 1, 5), end_cap=radius / 4) if capped else {}),
+        "rotor": {"conductivity": "50 W/mK"},
+        "cooling": {
+            "ambient": "20 degC",
+            "film_coefficient": f"{_between(rng, 100, 600)} W/m2K",
+            "ends": bool(rng.random() < 0.5),
+        },
+        "operation": {"slip_speed": f"{_between(rng, 0.05, 3) / radius} rad/s"}
+        | (
+            {"voltage": f"{gap * rng.uniform(0.3, 2.5)} MV"}
+            if rng.random() < 0.5
+            else {"field": f"{rng.uniform(0.3, 2.5)} kV/mm"}
+        ),
+    }
+    return tomllib.loads((EXAMPLES / "er-cylinder.toml").read_text()) | changes
+
+
+def er_disc(seed):
+    rng = np.random.default_rng(seed)
+    radius, gap = _between(rng, 0.015, 0.12), _between(rng, 0.2e-3, 1.5e-3)
+    return {
+        "study": "er-disc",
+        "geometry": _in_metres(
+            inner_radius=radius * rng.uniform(0.1, 0.8),
+            outer_radius=radius,
+            thickness=radius * _between(rng, 0.05, 0.4),
+            gap=gap,
+        ),
+        "disc": {"density": "2700 kg/m^3", "conductivity": "170 W/mK"},
+        "fluid": er_cylinder(seed)["fluid"] | {"relative_permittivity": 4},
+        "cooling": {"ambient": "20 degC", "film_coefficient": f"{_between(rng, 60, 400)} W/m2K"},
+        "operation": {
+            "slip_speed": f"{_between(rng, 0.05, 2) / radius} rad/s",
+            "voltage": f"{gap * rng.uniform(0.3, 2.5)} MV",
+        },
+    }
+
+
+def mr_clutch_flow(seed):
+    return mr_clutch(seed) | {"model": {"flow": True}}
+
+
+GENERATORS = {
+    "mr-clutch": mr_clutch,
+    "mr-clutch-flow": mr_clutch_flow,
+    "disc-brake": disc_brake,
+    "er-cylinder": er_cylinder,
+    "er-disc": er_disc,
+}

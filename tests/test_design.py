@@ -177,7 +177,7 @@ def test_two_objectives_give_a_front():
     bounds = {RADIUS: ["25 mm", "60 mm"], "geometry.thickness": ["4 mm", "9 mm"]}
     front = studies.run(disc(optimize={"maximize": "torque", "minimize": "inertia", "bounds": bounds})).points()
     assert len(front[RADIUS]) == 9
-    assert (front[RADIUS][0], front[RADIUS][-1]) == pytest.approx((0.06, 0.025))
+    assert (front[RADIUS][0], front[RADIUS][-1]) == pytest.approx((0.06, 0.025), rel=1e-3)
     assert front["geometry.thickness"] == pytest.approx([0.004] * 9, rel=1e-3)
     assert np.diff(front["inertia"]) == pytest.approx(np.diff(front["inertia"]).mean(), rel=0.01)
 

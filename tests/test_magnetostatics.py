@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from fem import magnetostatics
 from fem.errors import NoSolutionError
 from fem.magnetisation import MU0, BHCurve
-from fem.magnetostatics import Magnetostatics
+from fem.magnetostatics import Magnetostatics, Walls
 from meshes.section import Refinement, rectangle, surroundings, triangulate
 
 
@@ -35,18 +35,20 @@ def test_a_manufactured_nonlinear_field_converges_at_second_order():
     for n in (8, 16, 32):
         lines = np.linspace(0, 1, n + 1)
         model = Magnetostatics(
-            box(lines, lines, triangles=True), {"body": curve}, flux_walls=["left", "right", "top", "bottom"]
+            box(lines, lines, triangles=True),
+            {"body": curve},
+            walls=Walls(flux_tight=["left", "right", "top", "bottom"]),
         )
         (r, z), d = np.asarray(model.space.basis.global_coordinates()), 1e-6
         field = model.solve({"body": (H(r, z + d)[0] - H(r, z - d)[0] - H(r + d, z)[1] + H(r - d, z)[1]) / (2 * d)})
-        errors.append(np.sqrt(((model.flux_density(field.potential) - B(r, z)) ** 2 * model.space.volumes).sum()))
+        errors.append(np.sqrt(((field.B - B(r, z)) ** 2 * model.space.volumes).sum()))
     assert orders(errors) == pytest.approx(2, abs=0.1)
 
 
 def long_solenoid():
     regions = {"core": ((0, 0.01), (0, 0.01)), "coil": ((0.01, 0.02), (0, 0.01))}
     mesh = box(np.linspace(0, 0.02, 41), np.linspace(0, 0.01, 3), triangles=True, regions=regions)
-    return Magnetostatics(mesh, {"core": STEEL}, flux_walls=["left"])
+    return Magnetostatics(mesh, {"core": STEEL}, walls=Walls(flux_tight=["left"]))
 
 
 @pytest.mark.parametrize("H", [10, 1e3, 1e5, 1e7, 1e9])
@@ -76,7 +78,7 @@ def test_the_open_boundary_gives_the_field_of_a_coil_in_free_space(open_boundary
         axis=mesh.edges_along((0, -far), (0, far)), far=outline[mesh.points[outline, 0].max(axis=1) > 1e-9]
     )
     model = Magnetostatics(
-        mesh, {}, flux_walls=["axis"] if open_boundary else ["axis", "far"], open_boundary=open_boundary
+        mesh, {}, Walls(flux_tight=["axis"] if open_boundary else ["axis", "far"], open=open_boundary)
     )
     exact = MU0 * 1e6 * h * np.log((b + np.hypot(b, h)) / (a + np.hypot(a, h)))
     centre = model.solve({"coil": 1e6}).flux_density_at(np.zeros((2, 1)))[1, 0]

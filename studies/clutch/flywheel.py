@@ -9,6 +9,8 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from fem.errors import NoSolutionError
+from studies.clutch.schema import Fluid
+from studies.errors import BadKey
 from studies.schema import Duration, In, Table, Temperature
 from studies.study import Output, Solution
 from viz.exhibits import Axis, Chart, Panel
@@ -87,6 +89,12 @@ class _Stage:
             t, speed = path.t[-1], goal
             reached.append(float(t))
         return reached, np.array(rows)
+
+
+def require_data(fluid: Fluid, temperature: float) -> None:
+    (low, _), (high, _) = fluid.limits(temperature)
+    if not low <= temperature <= high:
+        raise BadKey("flywheel.temperature", "is beyond the fluid's data, or where one of its fits is negative")
 
 
 def cycle(flywheel: Flywheel, torque: Torque, drive: float, inertia: float) -> Solution:

@@ -147,7 +147,11 @@ def _front(search: Search, objectives: dict[str, float], limits: list[Limit], ac
     """The best first objective at evenly spaced limits on the second, each solved again at full accuracy."""
     (first, first_sign), (second, second_sign) = objectives.items()
     search.resolution = max(search.resolution, 1e-4) * 5
-    ends = [search.descend(key, sign, limits, search.most_solves // 5) for key, sign in objectives.items()]
+    ends = [search.descend(key, sign, limits, search.most_solves // 8) for key, sign in objectives.items()]
+    for n, ((key, sign), other) in enumerate(zip(objectives.items(), reversed(objectives.items()), strict=True)):
+        # An input that does not affect one objective must still be set to suit the other.
+        held = Limit(key, sign, ends[n].values[key] + sign * 1e-3 * min(search.scale(key), abs(ends[n].values[key])))
+        ends[n] = search.descend(*other, [*limits, held], search.most_solves // 12)
     steps = [
         [*limits, Limit(second, second_sign, level)]
         for level in np.linspace(ends[0].values[second], ends[1].values[second], _FRONT_POINTS)

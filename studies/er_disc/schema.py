@@ -2,11 +2,13 @@
 
 from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from studies.clutch.er import ERFluid, EROperation
 from studies.clutch.flywheel import Flywheel
-from studies.schema import Density, In, Length, Table
+from studies.clutch.schema import Calibration, Cooling, Duty, Model, Thermal
+from studies.errors import BadKey
+from studies.schema import In, Length, Table
 
 
 class Geometry(Table):
@@ -30,8 +32,14 @@ class Geometry(Table):
         return self
 
 
-class Disc(Table):
-    density: Density
+class Disc(Thermal):
+    """The driving disc is of the same material and thickness."""
+
+    @model_validator(mode="after")
+    def _has_mass(self) -> Self:
+        if self.density is None:
+            raise BadKey("density", "missing; the disc's inertia needs it")
+        return self
 
 
 class ERDisc(Table):
@@ -39,12 +47,12 @@ class ERDisc(Table):
     disc: Disc
     fluid: ERFluid
     operation: EROperation
+    cooling: Cooling | None = None
+    duty: Duty | None = None
+    calibration: Calibration | None = None
+    model: Model = Field(default_factory=Model)
     flywheel: Flywheel | None = None
     """Makes it the two-sided reversing drive."""
-
-    @property
-    def field(self) -> float:
-        return self.operation.field or (self.operation.voltage or 0.0) / self.geometry.film
 
     @model_validator(mode="after")
     def _is_driven(self) -> Self:

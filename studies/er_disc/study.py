@@ -1,41 +1,97 @@
 """The ER disc drive from its case to its solution."""
 
-from studies.clutch import flywheel
+from studies.clutch import er, flywheel, lumping, pipeline
+from studies.clutch.machine import Part, Setup
+from studies.clutch.network import Network
 from studies.er_disc import lumped
 from studies.er_disc.schema import ERDisc
-from studies.study import Output, Solution, Study
+from studies.er_disc.section import section
+from studies.study import Lumping, Output, Solution, Study
 
-OUTPUTS = {
-    "torque": Output("Torque by Eq. 4", "N*m"),
-    "torque_per_inertia": Output("Torque per inertia", "1/s^2"),
-    "inertia": Output("Inertia of the driven disc", "kg*m^2", "kg*cm^2"),
-    "stress_ratio": Output("Yield over viscous stress at the rim", "1"),
-} | flywheel.OUTPUTS
+OUTPUTS = (
+    {
+        "torque": Output("Torque by Eq. 4", "N*m"),
+        "torque_per_inertia": Output("Torque per inertia", "1/s^2"),
+        "inertia": Output("Inertia of the driven disc", "kg*m^2", "kg*cm^2"),
+        "stress_ratio": Output("Yield over viscous stress at the rim", "1"),
+        "flow_torque": Output("Torque from the flow solution", "N*m"),
+    }
+    | {key: output for key, output in pipeline.OUTPUTS.items() if key != "torque"}
+    | flywheel.OUTPUTS
+)
 
-ASSUMPTIONS = (
-    "Eq. 4 and 5 are those of Tan, Huang, Wang and Yu (2001): a Bingham film at one temperature and field, sheared "
-    "evenly, with no edge effects. The driven disc is solid.",
+_FORMULAS = (
+    "Eq. 4 and 5 are those of Tan, Huang, Wang and Yu (2001): a film at one temperature and field, sheared "
+    "evenly, with no edge effects. The driven disc is solid."
 )
 
 
+def setup(drive: ERDisc) -> Setup:
+    return Setup(
+        section=lambda level, _: section(drive, level),
+        parts={
+            "film": Part("fluid", "fluid", drive.fluid),
+            "driven": Part("rotor", "disc", drive.disc),
+            "driving": Part("stator", "disc", drive.disc),
+        },
+        radius=drive.geometry.outer_radius,
+        cooling=drive.cooling,
+        duty=drive.duty,
+        calibration=drive.calibration,
+        **er.laws(drive.fluid, drive.operation, drive.geometry.film),
+    )
+
+
 def solve(drive: ERDisc, accuracy: float | None) -> Solution:
-    fluid, slip, g = drive.fluid, drive.operation.slip_speed, drive.geometry
-    temperature = drive.operation.temperature or 293.15
-    stress = float(fluid.yield_stress.at(temperature) * fluid.field_factor(drive.field))
-    viscosity, inertia = float(fluid.viscosity.at(temperature)), lumped.inertia(drive)
-    torque = sum(lumped.torques(drive, slip, stress, viscosity))
-    values = {"torque": torque, "torque_per_inertia": torque / inertia, "inertia": inertia}
-    if slip:
-        values["stress_ratio"] = stress * g.film / (viscosity * slip * g.outer_radius)
-    solution = Solution(values=values, errors=dict.fromkeys(values if accuracy else (), 0.0), assumptions=ASSUMPTIONS)
-    if drive.flywheel:
-        solution |= flywheel.cycle(
-            drive.flywheel,
-            lambda slip, share: sum(lumped.torques(drive, slip, stress * share**fluid.field_exponent, viscosity)),
-            slip,
-            inertia + drive.flywheel.inertia,
+    if drive.model.flow or drive.cooling or drive.duty:
+        return _with_closed_forms(drive, pipeline.solve(setup(drive), accuracy))
+    setup(drive).require_inputs()
+    return _with_closed_forms(drive, Solution(values={}))
+
+
+def _with_closed_forms(drive: ERDisc, flow: Solution) -> Solution:
+    """At the mean temperature of the flow solution, if there is one, and at the end of any duty."""
+    fluid, g, inertia = drive.fluid, drive.geometry, lumped.inertia(drive)
+    _, slip, level = setup(drive).history[-1]
+    temperature = flow.values.get("fluid_temperature", drive.operation.temperature)
+
+    def stress(share: float, temperature: float) -> float:
+        return float(
+            fluid.yield_stress.at(temperature)
+            * fluid.field_factor(share * level * drive.operation.field_per_drive(g.film))
         )
+
+    def torque(slip: float, share: float, temperature: float) -> float:
+        return sum(lumped.torques(drive, slip, stress(share, temperature), float(fluid.consistency(temperature))))
+
+    values = {
+        "torque": (full := torque(slip, 1.0, temperature)),
+        "torque_per_inertia": full / inertia,
+        "inertia": inertia,
+    }
+    if slip:
+        values["stress_ratio"] = (
+            stress(1.0, temperature)
+            / fluid.consistency(temperature)
+            / (slip * g.outer_radius / g.film) ** fluid.flow_index
+        )
+    solution = flow.renamed("torque", "flow_torque") | Solution(values=values, assumptions=[_FORMULAS])
+    if table := drive.flywheel:
+        held = table.temperature or temperature
+        flywheel.require_data(fluid, held)
+        solution |= flywheel.cycle(table, lambda slip, share: torque(slip, share, held), slip, inertia + table.inertia)
     return solution
 
 
-STUDY = Study(title="ER disc drive", schema=ERDisc, outputs=OUTPUTS, solve=solve)
+STUDY = Study(
+    title="ER disc drive",
+    schema=ERDisc,
+    outputs=OUTPUTS,
+    solve=solve,
+    lumping=Lumping(
+        hardware=lambda drive: lumping.hardware(drive, setup(drive)),
+        calibrate=lambda drive, accuracy: lumping.calibrate(setup(drive), accuracy),
+        read=Network.read,
+        answer=lambda drive, network: _with_closed_forms(drive, lumping.answer(setup(drive), network)),
+    ),
+)

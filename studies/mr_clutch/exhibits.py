@@ -1,5 +1,7 @@
 """The MR clutch's tables, curves and pictures."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from studies import sections
@@ -9,14 +11,17 @@ from studies.mr_clutch.section import FLUID, STEEL
 from viz.exhibits import Axis, Chart, Panel, Scene, Table
 
 
-def comparison(solved: ClutchField) -> Table:
-    clutch = solved.clutch
+def comparison(values: Mapping[str, float]) -> Table:
+    keys = {
+        "Field strength [kA/m]": ("gap_field_strength", "circuit_field_strength", 1e-3),
+        "Field torque on the rim [N m]": ("rim_field_torque", "circuit_field_torque", 1),
+        "Field torque on rim and faces [N m]": ("field_torque", "circuit_field_torque", 1),
+        "Viscous torque [N m]": ("viscous_torque", "circuit_viscous_torque", 1),
+    }
     pairs = {
-        "Field strength [kA/m]": (
-            solved.pole_mean(solved.H) / 1e3,
-            lumped.field_strength(clutch, solved.current) / 1e3,
-        ),
-        "Field torque [N m]": (solved.rim_torque, lumped.field_torque(clutch, solved.current)),
+        name: (scale * values[fe], scale * values[estimate])
+        for name, (fe, estimate, scale) in keys.items()
+        if {fe, estimate} <= values.keys()
     }
     rows = [
         (name, f"{fe:.4g}", f"{estimate:.4g}", f"{100 * (estimate / fe - 1):+.1f} %" if fe else "")
@@ -83,7 +88,7 @@ def _torque_against_current(solved: ClutchField) -> Chart:
         Axis("Current", "A", currents),
         [
             Panel("Field torque", "N m", torques),
-            Panel("Flux linkage", "Wb", {"": np.array([point.flux_linkage for point in points])}),
+            Panel("Flux linkage", "Wb", {"": np.array([point.linkage[0] for point in points])}),
         ],
         markers=True,
     )

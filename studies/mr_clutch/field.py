@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fem.magnetisation import MU0
-from fem.magnetostatics import MagneticField, Magnetostatics
+from fem.magnetostatics import MagneticField, Magnetostatics, Walls
 from fem.plane import gauss_points
 from studies.mr_clutch.schema import MRClutch
 from studies.mr_clutch.section import FLUID, STEEL, magnetic_mesh
@@ -17,7 +17,7 @@ _NEGLIGIBLE_VOLUME = 1e-3  # sharp corners leave any curve, in a volume that van
 
 def circuit(clutch: MRClutch, level: int) -> Magnetostatics:
     curves = dict.fromkeys(STEEL, clutch.steel.bh_curve.curve()) | dict.fromkeys(FLUID, clutch.fluid.bh_curve.curve())
-    return Magnetostatics(magnetic_mesh(clutch.geometry, level), curves, flux_walls=["axis"], open_boundary="far")
+    return Magnetostatics(magnetic_mesh(clutch.geometry, level), curves, Walls(flux_tight=["axis"], open="far"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ class ClutchField:
 
     @cached_property
     def H(self) -> np.ndarray:
-        return self.field.model.curves["radial_gap"].field_strength(self.B)
+        return self.field.model.materials["radial_gap"].field_strength(self.B)
 
     @property
     def yield_stress(self) -> np.ndarray:
@@ -65,35 +65,27 @@ class ClutchField:
     def rim_torque(self) -> float:
         return float(2 * np.pi * self.clutch.geometry.mid_gap_radius**2 * 2 * self.gap_rule[1] @ self.yield_stress)
 
-    @property
-    def flux_linkage(self) -> float:
-        return self.clutch.coil.turns * self.field.mean_flux("coil")
+    @cached_property
+    def linkage(self) -> tuple[float, float]:
+        """The flux linkage and the incremental inductance of both halves."""
+        flux, inductance = self.field.linkage({"coil": self.clutch.coil.turns / self.clutch.slot_area})
+        return 2 * flux, 2 * inductance
 
     @cached_property
     def knee(self) -> float:
         """The flux density above which the steel is saturated."""
-        curve = self.field.model.curves[STEEL[0]]
+        curve = self.clutch.steel.bh_curve.curve()
         B = np.linspace(0, curve.last_flux_density, 2000)
         return float(B[curve.slope(B) < 1 / (SATURATED * MU0)].max(initial=0))
 
     def beyond_data(self) -> list[str]:
         warnings = []
         for key, regions in (("steel", STEEL), ("fluid", FLUID)):
-            end = self.field.model.curves[regions[0]].last_flux_density
+            end = getattr(self.clutch, key).bh_curve.values[1, -1]
             share = max(self.field.volume_fraction_above(end, region) for region in regions)
             if share > _NEGLIGIBLE_VOLUME:
                 warnings.append(
                     f"{key}.bh_curve ends at {end:.3g} T, which up to {100 * share:.2g} % of a {key} part exceeds; "
                     "it was continued with the slope of free space."
                 )
-        if self.H.max() > (end := self.clutch.fluid.yielding.last_field_strength):
-            key, how = (
-                ("yield_law", "extrapolated")
-                if self.clutch.fluid.yield_law
-                else ("yield_curve", "held at its last value")
-            )
-            warnings.append(
-                f"fluid.{key} ends at {end / 1e3:.4g} kA/m but the gap reaches {self.H.max() / 1e3:.4g} kA/m; "
-                f"the yield stress was {how}."
-            )
-        return warnings
+        return warnings + self.clutch.fluid.beyond_yield_data(self.H.max())

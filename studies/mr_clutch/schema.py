@@ -2,12 +2,14 @@
 
 from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
-from studies.curves import Magnetisation, YieldPowerLaw, YieldTable
+from studies.clutch.control import Control
+from studies.clutch.mr import MRFluid, Winding
+from studies.clutch.schema import Calibration, Cooling, Duty, Model, Operation, Thermal
+from studies.curves import Magnetisation
 from studies.errors import BadKey
-from studies.library import Material
-from studies.schema import Count, In, Length, SlipSpeed, Table, Viscosity
+from studies.schema import In, Length, Table
 from studies.units import written
 
 THINNEST = 1e-4  # of the device's size
@@ -84,34 +86,12 @@ class Geometry(Table):
         return self
 
 
-class Steel(Material):
+class Steel(Thermal):
     kind = "steel"
     bh_curve: Magnetisation
 
 
-class Fluid(Material):
-    kind = "MR fluid"
-    bh_curve: Magnetisation
-    yield_curve: YieldTable | None = None
-    yield_law: YieldPowerLaw | None = None
-    """Used in place of the curve if it is given."""
-    viscosity: Viscosity
-
-    @property
-    def yielding(self) -> YieldTable | YieldPowerLaw:
-        law = self.yield_law or self.yield_curve
-        if law is None:
-            raise BadKey("yield_curve", "missing; give it, or a yield_law")
-        return law
-
-    @model_validator(mode="after")
-    def _yields(self) -> Self:
-        _ = self.yielding
-        return self
-
-
-class Coil(Table):
-    turns: Count
+class Coil(Winding):
     current: Annotated[float, In("A", "any")] | None = None
     current_density: Annotated[float, In("A/m^2", "any")] | None = None
     """In place of the current: ampere-turns over the whole slot's area."""
@@ -122,16 +102,24 @@ class Coil(Table):
         return self
 
 
-class Operation(Table):
-    slip_speed: SlipSpeed
-
-
 class MRClutch(Table):
     geometry: Geometry
     steel: Steel
-    fluid: Fluid
+    fluid: MRFluid
     coil: Coil
+    covers: Thermal = Field(default_factory=Thermal)
+    """And the shaft."""
     operation: Operation
+    cooling: Cooling | None = None
+    duty: Duty | None = None
+    control: Control | None = None
+    calibration: Calibration | None = None
+    model: Model = Field(default_factory=Model)
+
+    @property
+    def resistance(self) -> float:
+        """At 20 °C."""
+        return self.coil.cold_resistance(self.slot_area, self.geometry.disk_radius - self.geometry.coil_depth / 2)
 
     @property
     def slot_area(self) -> float:

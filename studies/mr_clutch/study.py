@@ -1,13 +1,19 @@
 """The MR clutch from its case to its solution."""
 
 from functools import cache
+from typing import Any
+
+import numpy as np
 
 from studies.accuracy import Measure, headline, refine
-from studies.mr_clutch import exhibits, lumped
+from studies.clutch import control, lumping, pipeline, torque_map
+from studies.clutch.mr import copper_warming
+from studies.clutch.network import Network
+from studies.mr_clutch import exhibits, flow, lumped
 from studies.mr_clutch.field import SATURATED, ClutchField, circuit
 from studies.mr_clutch.schema import MRClutch
 from studies.mr_clutch.section import STEEL
-from studies.study import Check, Output, Solution, Study
+from studies.study import Check, Fitted, Lumping, Output, Solution, Study
 
 _MOST_UNKNOWNS = 40_000  # a mesh with more is not refined again
 
@@ -17,17 +23,23 @@ OUTPUTS = {
     "gap_yield_stress": Output("Yield stress in the gap", "Pa", "kPa"),
     "rim_field_torque": Output("Field torque on the rim", "N*m"),
     "flux_linkage": Output("Flux linkage", "Wb"),
+    "inductance": Output("Inductance", "H", "mH"),
+    "incremental_inductance": Output("Incremental inductance", "H", "mH"),
     "saturated_fraction": Output("Saturated share of the steel", "1", "%"),
     "current": Output("Coil current", "A"),
+    "coil_resistance": Output("Coil resistance", "ohm"),
+    **pipeline.OUTPUTS,
     "circuit_field_strength": Output("Field strength by Eq. 5", "A/m"),
     "circuit_field_torque": Output("Field torque by Eq. 6", "N*m"),
     "circuit_viscous_torque": Output("Viscous torque by Eq. 6", "N*m"),
+    **control.OUTPUTS,
 }
 
 ASSUMPTIONS = (
     "The clutch is axisymmetric and symmetric about its mid-plane. Shaft, covers and coil are non-magnetic.",
     "The field is static: no eddy currents, hysteresis or remanence. Space beyond the mesh is empty.",
-    "Gap values are means over both poles on the mid-gap cylinder. The field torque is the yield stress on that "
+    "Gap values are means over both poles on the mid-gap cylinder. The field torque on the rim is the yield "
+    "stress on that "
     "cylinder over the whole disk height; it leaves out the disk's faces and viscous drag.",
     f"Steel counts as saturated where dB/dH has fallen below {SATURATED} times that of free space.",
     "Eq. 5 and 6 are those of Kim, Sohn and Choi (2009), with this case's yield curve. They give the "
@@ -36,6 +48,62 @@ ASSUMPTIONS = (
 
 
 def solve(clutch: MRClutch, accuracy: float | None) -> Solution:
+    setup = flow.setup(clutch)
+    setup.require_inputs()
+    solution = _magnetics(clutch, accuracy)
+    if clutch.model.flow or clutch.cooling:
+        solution |= pipeline.solve(setup, accuracy)
+    if clutch.control:
+        solution |= torque_map.control_by_elements(setup, clutch.control)
+    highest = max(np.abs(setup.history[:, 2]).max(), setup.full_drive)
+    if highest > abs(clutch.current):
+        solution = solution.with_warnings(_beyond_data(clutch, highest))
+    return _with_closed_forms(clutch, solution)
+
+
+def _beyond_data(clutch: MRClutch, current: float) -> list[str]:
+    return [
+        f"At {current:g} A: {warning}"
+        for warning in ClutchField.solve(clutch, circuit(clutch, 0), current, None).beyond_data()
+    ]
+
+
+def _calibrate(clutch: MRClutch, accuracy: float) -> Fitted:
+    """The field's own results are mapped over the current too, so that a lumped run has the same keys."""
+    fitted = lumping.calibrate(flow.setup(clutch), accuracy)
+    model, currents = circuit(clutch, 2), np.linspace(0, 1, 17) ** 1.5 * fitted.ranges["current"].high
+    fields = [ClutchField.solve(clutch, model, 0.0, None)]
+    for current in currents[1:]:
+        fields.append(ClutchField.solve(clutch, model, current, fields[-1]))
+    rows = [{key: found.value for key, found in _measure(solved).items()} for solved in fields]
+    return lumping.with_field_results(fitted, currents, rows, [solved.beyond_data() for solved in fields])
+
+
+def _answer(clutch: MRClutch, network: Network) -> Solution:
+    return _with_closed_forms(clutch, lumping.answer(flow.setup(clutch), network, clutch.control))
+
+
+def _with_closed_forms(clutch: MRClutch, solution: Solution) -> Solution:
+    """At the operating point of the case; the viscosity and resistance are those of the temperatures found."""
+    fluid, coil = (
+        solution.values.get(f"{part}_temperature", clutch.operation.temperature) for part in ("fluid", "coil")
+    )
+    resistance = clutch.resistance * copper_warming(coil)
+    values = {
+        "current": clutch.current,
+        "coil_resistance": resistance,
+        "circuit_field_strength": lumped.field_strength(clutch, clutch.current),
+        "circuit_field_torque": lumped.field_torque(clutch, clutch.current) * float(clutch.fluid.softening(fluid)),
+    }
+    if clutch.fluid.flow_index == 1:
+        values["circuit_viscous_torque"] = lumped.viscous_torque(clutch, clutch.operation.slip_speed, fluid)
+    values = {"joule_power": clutch.current**2 * resistance, **values, **solution.values}
+    # A duty ends at some other point than that of the formulas.
+    compared = {key: value for key, value in values.items() if not (clutch.duty and key in pipeline.OUTPUTS)}
+    return Solution(values=values, tables=[exhibits.comparison(compared)]) | solution
+
+
+def _magnetics(clutch: MRClutch, accuracy: float | None) -> Solution:
     refined = refine(
         "Magnetic field",
         lambda level, before: ClutchField.solve(clutch, circuit(clutch, level), clutch.current, before),
@@ -44,17 +112,11 @@ def solve(clutch: MRClutch, accuracy: float | None) -> Solution:
         can_refine=lambda _, solved: solved.field.model.space.size < _MOST_UNKNOWNS,
     )
     solved = refined.solved
-    formulas = {
-        "current": clutch.current,
-        "circuit_field_strength": lumped.field_strength(clutch, clutch.current),
-        "circuit_field_torque": lumped.field_torque(clutch, clutch.current),
-        "circuit_viscous_torque": lumped.viscous_torque(clutch),
-    }
     warnings = solved.beyond_data()
-    if formulas["circuit_field_strength"] > clutch.fluid.yielding.last_field_strength >= solved.H.max():
+    if lumped.field_strength(clutch, clutch.current) > clutch.fluid.yielding.last_field_strength >= solved.H.max():
         warnings.append("Eq. 5 puts the field beyond the fluid's yield data, so Eq. 6 is not to be trusted.")
     return Solution(
-        values=refined.values | formulas,
+        values=refined.values,
         errors=refined.errors,
         shortfalls=refined.shortfalls,
         warnings=warnings,
@@ -65,7 +127,7 @@ def solve(clutch: MRClutch, accuracy: float | None) -> Solution:
             f"{solved.field.iterations} Newton steps."
         ],
         assumptions=ASSUMPTIONS,
-        tables=[exhibits.comparison(solved), exhibits.saturation(solved)],
+        tables=[exhibits.saturation(solved)],
         charts=cache(lambda: exhibits.charts(solved, with_current_sweep=accuracy is not None)),
         scenes=lambda: exhibits.scenes(solved),
     )
@@ -77,9 +139,22 @@ def _measure(solved: ClutchField) -> dict[str, Measure]:
         "gap_field_strength": headline(solved.pole_mean(solved.H)),
         "gap_yield_stress": headline(solved.pole_mean(solved.yield_stress)),
         "rim_field_torque": headline(solved.rim_torque),
-        "flux_linkage": headline(solved.flux_linkage),
+        "flux_linkage": headline(solved.linkage[0]),
+        "inductance": headline(solved.linkage[0] / solved.current if solved.current else solved.linkage[1]),
+        "incremental_inductance": Measure(solved.linkage[1]),
         "saturated_fraction": Measure(solved.field.volume_fraction_above(solved.knee, *STEEL)),
     }
 
 
-STUDY = Study(title="MR clutch", schema=MRClutch, outputs=OUTPUTS, solve=solve)
+def _hardware(clutch: MRClutch) -> dict[str, Any]:
+    tables = lumping.hardware(clutch, flow.setup(clutch))
+    return tables | {"coil": {key: value for key, value in tables["coil"].items() if not key.startswith("current")}}
+
+
+STUDY = Study(
+    title="MR clutch",
+    schema=MRClutch,
+    outputs=OUTPUTS,
+    solve=solve,
+    lumping=Lumping(hardware=_hardware, calibrate=_calibrate, read=Network.read, answer=_answer),
+)

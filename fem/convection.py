@@ -1,0 +1,40 @@
+"""Convection from a cylinder that turns in still air: Eq. 23, 24 and 34-38 of Lee, Shim, Kim and Rhim (1997)."""
+
+import math
+from dataclasses import dataclass
+
+from scipy.constants import g, zero_Celsius
+
+MIXED_BELOW, FORCED_ABOVE = 5e4, 1e5  # Reynolds numbers; the paper gives nothing between them
+AIR_RANGE = (zero_Celsius + 20, zero_Celsius + 100)  # of the film temperature
+
+
+@dataclass(frozen=True)
+class Convection:
+    coefficient: float
+    reynolds: float
+
+
+def rotating_cylinder(
+    radius: float, speed: float, surface: float, ambient: float, *, mixed_only: bool = False
+) -> Convection:
+    """Between the two correlations, the Nusselt number passes from one to the other linearly in log Re."""
+    film = min(max((surface + ambient) / 2 - zero_Celsius, -50.0), 200.0)  # the density's fit reaches zero at 419 °C
+    density, conductivity = 1.257 - 3e-3 * film, 0.024 + 7.4e-5 * film
+    viscosity, prandtl = (1.727 + 4.4e-3 * film) * 1e-5, 0.712 - 1.9e-4 * film
+    reynolds = 4 * density * speed * radius**2 / viscosity
+    grashof = 8 * g * abs(surface - ambient) * radius**3 * (density / viscosity) ** 2 / (film + zero_Celsius)
+    nusselt = 0.18 * ((0.5 * reynolds**2 + grashof) * prandtl) ** 0.315
+    if reynolds > MIXED_BELOW and not mixed_only:
+        forced = min(1.0, math.log(reynolds / MIXED_BELOW) / math.log(FORCED_ABOVE / MIXED_BELOW))
+        nusselt += forced * (_forced(reynolds, prandtl) - nusselt)
+    return Convection(nusselt * conductivity / (2 * radius), reynolds)
+
+
+def _forced(reynolds: float, prandtl: float) -> float:
+    """Eq. 24 with 24a; Eq. 24b is for a Re √Cd below 950, which needs a Reynolds number below this range."""
+    inverse_root_drag = 12.0
+    for _ in range(12):
+        inverse_root_drag = -1.828 + 1.77 * math.log(reynolds / inverse_root_drag)
+    friction = math.sqrt(2) * inverse_root_drag
+    return reynolds * prandtl / friction / (5 * prandtl + 5 * math.log(3 * prandtl + 1) + friction - 12)

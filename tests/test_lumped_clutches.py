@@ -1,0 +1,131 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from helpers import CASES, EXAMPLES, SAMPLES, example, slipfield
+from test_er_clutches import CAPACITIES, duty
+
+import studies
+
+
+@pytest.fixture(scope="module")
+def cylinder():
+    case = example("er-cylinder", CAPACITIES)
+    return case, studies.calibrate(case)
+
+
+def assert_close(case, model, keys=("fluid_temperature", "surface_temperature")):
+    """Within 1 K or 2 % of the rise, and 2 % in torque."""
+    fe, lumped = studies.run(case, quick=True), studies.run(case, lumped=model)
+    for key in keys:
+        assert lumped.results[key] == pytest.approx(
+            fe.results[key], abs=max(1, 0.02 * (fe.results[key] - case._inputs.cooling.ambient))
+        ), key
+    assert lumped.results["torque"] == pytest.approx(fe.results["torque"], rel=0.02)
+    assert lumped.results.keys() == fe.results.keys() - {"rigid_fraction"}
+    return fe, lumped
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_points_that_were_not_calibrated(cylinder, seed):
+    case, model = cylinder
+    speed, field, ambient, film = np.random.default_rng(seed).uniform((100, 0, 10, 52), (3000, 3, 30, 100))
+    changes = {
+        "operation.slip_speed": f"{speed} rpm",
+        "operation.field": f"{field} kV/mm",
+        "cooling.ambient": f"{ambient} degC",
+        "cooling.film_coefficient": f"{film} W/m2K",
+    }
+    assert assert_close(case.with_overrides(changes), model)[1].warnings == []
+
+
+def test_a_duty_that_was_not_calibrated(cylinder):
+    case, model = cylinder
+    steps = duty([0, 2500, 2.8], [100, 2500, 2.8], [100, 300, 0.5], [200, 1700, 2.2], [260, 1700, 0], [300, 2900, 1.1])
+    fe, lumped = assert_close(case.with_overrides(steps), model, ("fluid_temperature", "peak_temperature"))
+    (exact,), (found,) = (result._solution.charts()[:1] for result in (fe, lumped))
+    both, a, b = np.intersect1d(exact.x.values, found.x.values, return_indices=True)
+    assert len(both) >= 150
+    assert found.panels[2].lines[""][b] == pytest.approx(exact.panels[2].lines[""][a], rel=0.02)
+    assert found.panels[3].lines["fluid"][b] == pytest.approx(exact.panels[3].lines["fluid"][a], abs=1)
+
+
+def test_the_model_is_small_and_conserves_energy(cylinder):
+    network = cylinder[1].network
+    assert len(network["states"]) <= 8
+    assert np.sum(network["capacity"]) == pytest.approx(2e6 * np.pi * (0.035**2 - 0.015**2) * 0.055)
+    assert np.sum(network["film"]) == pytest.approx(2 * np.pi * 0.035 * 0.055)
+    assert np.sum(network["conduction"], axis=1) == pytest.approx(0, abs=1e-6 * np.max(network["conduction"]))
+    assert cylinder[1].ranges["slip speed"]["high"] == pytest.approx(3000 * np.pi / 30)
+
+
+def test_the_report_overlays_three_methods(cylinder):
+    figure = studies.run(cylinder[0], lumped=cylinder[1]).plot()["calibration-3"]
+    assert [line.get_label() for line in figure.axes[0].lines] == ["finite elements", "calibrated", "textbook"]
+
+
+@pytest.mark.parametrize(
+    "changes", [{"geometry.gap": "0.51 mm"}, {"fluid.viscosity.polynomial.0": 0.1}, {"cooling.ends": True}]
+)
+def test_other_hardware_is_refused(cylinder, changes):
+    with pytest.raises(studies.CaseError, match=f"{next(iter(changes)).removesuffix('.0')}: differs from the hardware"):
+        studies.run(cylinder[0].with_overrides(changes), lumped=cylinder[1])
+
+
+def test_the_same_hardware_in_other_units_is_accepted_and_another_study_is_not(cylinder):
+    assert studies.run(cylinder[0].with_overrides({"geometry.length": "5.5 cm"}), lumped=cylinder[1]).warnings == []
+    with pytest.raises(studies.CaseError, match="the model is for er-cylinder"):
+        studies.run(example("mr-clutch"), lumped=cylinder[1])
+
+
+def test_it_warns_outside_its_range_and_overheats_as_the_elements_do(cylinder):
+    case, model = cylinder
+    (warning,) = studies.run(case.with_overrides({"operation.slip_speed": "3300 rpm"}), lumped=model).warnings
+    assert "3300 rpm, outside the calibrated range of 0 rpm to 3000 rpm" in warning
+    for options in ({"lumped": model}, {"quick": True}):
+        with pytest.raises(studies.NoSolutionError, match="no thermal equilibrium"):
+            studies.run(case.with_overrides({"cooling.film_coefficient": "20 W/m2K"}), **options)
+
+
+def test_a_model_serves_a_sweep(cylinder):
+    sweep = {"grid": {"operation.field": ["1 kV/mm", "2 kV/mm"], "geometry.gap": ["0.5 mm", "1 mm"]}}
+    failures = studies.run(cylinder[0].with_overrides({"sweep": sweep}), lumped=cylinder[1]).points()["failure"]
+    assert [failure is None for failure in failures] == [True, False, True, False]
+
+
+def test_the_commands_need_no_heat_capacity_and_the_lumped_run_no_mesher(tmp_path):
+    assert slipfield("calibrate", CASES / "er-cylinder-off.toml", "--out", "model.json", cwd=tmp_path).returncode == 0
+    script = f"""
+import sys, studies
+result = studies.run(studies.load({str(CASES / "er-cylinder-on.toml")!r}), lumped="model.json")
+assert "gmsh" not in sys.modules and not result.warnings
+print(result.results["fluid_temperature"])
+"""
+    assert float(subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path)) == pytest.approx(345.86, abs=1)
+    (tmp_path / "mine.json").write_text("{}")
+    assert slipfield("calibrate", EXAMPLES / "er-cylinder.toml", "--out", "mine.json", cwd=tmp_path).returncode == 2
+
+
+def test_the_mr_clutch_on_a_duty_and_at_a_steady_point():
+    case = example("mr-clutch-duty")
+    model = studies.calibrate(case, accuracy=0.02)
+    keys = ("fluid_temperature", "surface_temperature", "coil_temperature")
+    assert_close(case, model, keys)
+    fe, lumped = assert_close(
+        case.with_overrides({"duty": None, "coil.current": "-0.37 A", "operation.slip_speed": "230 rpm"}), model, keys
+    )
+    assert lumped.results["flux_linkage"] == pytest.approx(fe.results["flux_linkage"], rel=0.01)
+
+
+def test_a_stored_model_still_answers_and_a_damaged_one_is_refused(tmp_path):
+    case = studies.load(CASES / "er-cylinder-on.toml")
+    assert studies.run(case, lumped=SAMPLES / "model-1-er-cylinder.json").results["fluid_temperature"] == pytest.approx(
+        345.86, abs=1
+    )
+    stored = json.loads((SAMPLES / "model-1-er-cylinder.json").read_text())
+    stored["network"]["even"].pop()
+    (tmp_path / "model.json").write_text(json.dumps(stored))
+    with pytest.raises(studies.CaseError, match="damaged"):
+        studies.run(case, lumped=tmp_path / "model.json")
