@@ -15,10 +15,6 @@ class Permeability:
     radial: float
     axial: float
 
-    def field_strength(self, B: np.ndarray) -> np.ndarray:
-        """For a field along the axis, or any field if it is isotropic."""
-        return B / (MU0 * self.axial)
-
 
 class BHCurve:
     """H(B) as a monotone cubic through rising points from the origin, continued with the slope of free space."""
@@ -34,6 +30,11 @@ class BHCurve:
     def field_strength(self, B: np.ndarray) -> np.ndarray:
         within = np.minimum(B, self.last_flux_density)
         return self._spline(within) + (B - within) / MU0
+
+    def energy(self, B: np.ndarray) -> np.ndarray:
+        """∫ H dB"""
+        within = np.minimum(B, self.last_flux_density)
+        return self._spline.antiderivative()(within) + (B - within) * (self._spline(within) + (B - within) / (2 * MU0))
 
     def slope(self, B: np.ndarray) -> np.ndarray:
         """dH/dB"""

@@ -28,8 +28,9 @@ OverPoints = Callable[[np.ndarray], np.ndarray]  # a function of (axis, ...) pos
 
 @BilinearForm
 def dipole_exterior(A: Any, v: Any, w: Any) -> np.ndarray:
-    """∮ H_t v dS where the field outside falls off as that of a dipole at the origin, A ∝ r / |x|³."""
-    return (3 * dot(w.n, w.x) / dot(w.x, w.x) - 2 * w.n[0] / w.x[0]) / MU0 * A * v * ring(w)
+    """∮ H_t v dS where the field outside falls off as that of a dipole at z = centre, A ∝ r / |x|³."""
+    x = np.array([w.x[0], w.x[1] - w.centre])
+    return (3 * dot(w.n, x) / dot(x, x) - 2 * w.n[0] / w.x[0]) / MU0 * A * v * ring(w)
 
 
 @BilinearForm
@@ -50,6 +51,7 @@ class Walls:
 
     flux_tight: Sequence[str] = ()  # A = 0; the axis must be among them
     open: str | None = None  # faces free space
+    centre: float = 0.0  # the z about which it lies
     potentials: Mapping[str, OverPoints] = field(default_factory=dict)  # A is given
     mixed: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # H_t + c₀ A + c₁ = 0
     tied: Sequence[tuple[str, str]] = ()  # A is equal on two boundaries whose edges are listed alike
@@ -114,7 +116,9 @@ class Magnetostatics:
         self._surface = np.zeros(
             space.cell_nodes.shape + space.cell_nodes.shape[1:]
         )  # the walls' part of each cell's matrix
-        forms: list[tuple[str, Any, dict[str, float]]] = [(walls.open, dipole_exterior, {})] if walls.open else []
+        forms: list[tuple[str, Any, dict[str, float]]] = (
+            [(walls.open, dipole_exterior, {"centre": walls.centre})] if walls.open else []
+        )
         for name, (c0, c1) in walls.mixed.items():
             forms.append((name, mixed_wall, {"c0": c0}))
             self._standing_load += sheet_current.assemble(space.on_boundary(name), c1=c1)
@@ -224,6 +228,15 @@ class MagneticField:
         A, dA_dr, dA_dz = space.sample(self.potential, points, space.locate(points) if cells is None else cells)
         A_over_r = np.divide(A, points[0], out=dA_dr.copy(), where=points[0] > 1e-12 * space.nodes[0].max())
         return np.array([-dA_dz, dA_dr + A_over_r])
+
+    def field_strength_at(self, B: np.ndarray, cells: np.ndarray) -> np.ndarray:
+        """(H_r, H_z) where the flux density is B, in the materials of these cells."""
+        H = self.model._reluctivity[:, cells, 0] * B
+        for curve, own in self.model._nonlinear:
+            inside = np.isin(cells, own)
+            size = np.hypot(*B[:, inside]) + _NO_FIELD
+            H[:, inside] = curve.field_strength(size) / size * B[:, inside]
+        return H - self.model.coercivity[:, cells, 0]
 
     def linkage(self, turn_density: Mapping[str, float | np.ndarray]) -> tuple[float, float]:
         """A winding's flux linkage and incremental inductance, from its turns per area in each region."""

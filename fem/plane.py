@@ -83,10 +83,20 @@ class Space:
 
     def on_boundary(self, name: str) -> FacetBasis:
         basis = self.basis
-        return FacetBasis(basis.mesh, basis.elem, basis.mapping, intorder=5, facets=self._facets(name), dofs=basis.dofs)
+        return FacetBasis(
+            basis.mesh,
+            basis.elem,
+            basis.mapping,
+            intorder=5,
+            facets=self._facets(self.mesh.boundaries[name]),
+            dofs=basis.dofs,
+        )
 
     def boundary_nodes(self, *names: str) -> np.ndarray:
-        facets = np.concatenate([self._facets(name) for name in names] or [np.zeros(0, dtype=int)])
+        return self.nodes_on(np.vstack([np.zeros((0, 2), dtype=int), *(self.mesh.boundaries[name] for name in names)]))
+
+    def nodes_on(self, edges: np.ndarray) -> np.ndarray:
+        facets = self._facets(edges)
         return np.unique(np.r_[self.basis.mesh.facets[:, facets].ravel(), self.basis.facet_dofs[0, facets]])
 
     def subdivided(self) -> Mesh:
@@ -132,7 +142,13 @@ class Space:
         if not tied:
             return np.arange(self.size)
         sides = [
-            [np.r_[self.mesh.boundaries[name].ravel(), self.basis.facet_dofs[0, self._facets(name)]] for name in pair]
+            [
+                np.r_[
+                    self.mesh.boundaries[name].ravel(),
+                    self.basis.facet_dofs[0, self._facets(self.mesh.boundaries[name])],
+                ]
+                for name in pair
+            ]
             for pair in tied
         ]
         first, second = np.hstack(sides)
@@ -168,11 +184,10 @@ class Space:
             sought = sought[depth.max(axis=1) < (-np.inf if nearest and count >= 16 else -1e-8)]
         return found
 
-    def _facets(self, name: str) -> np.ndarray:
+    def _facets(self, edges: np.ndarray) -> np.ndarray:
         count = len(self.mesh.points)
         known, wanted = (
-            np.sort(edges, axis=1).astype(np.int64) @ (count, 1)
-            for edges in (self.basis.mesh.facets.T, self.mesh.boundaries[name])
+            np.sort(ends, axis=1).astype(np.int64) @ (count, 1) for ends in (self.basis.mesh.facets.T, edges)
         )
         order = np.argsort(known)
         return order[np.searchsorted(known[order], wanted)]

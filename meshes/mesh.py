@@ -67,6 +67,16 @@ class Mesh:
         edges, _ = self._edges(self.cells[on_segment[self.cells].sum(axis=1) > 1])
         return edges[on_segment[edges].all(axis=1)]
 
+    def pieces(self) -> np.ndarray:
+        """For each point, the number of the connected piece that holds it."""
+        from scipy import sparse
+        from scipy.sparse.csgraph import connected_components
+
+        edges = self._edges(self.cells)[0]
+        return connected_components(
+            sparse.coo_matrix((np.ones(len(edges)), edges.T), (len(self.points),) * 2), directed=False
+        )[1]
+
     def areas(self) -> np.ndarray:
         """The signed area of each plane cell."""
         x, y = (self.points[self.cells] - self.points[self.cells[:, :1]]).transpose(2, 0, 1)

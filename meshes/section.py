@@ -8,14 +8,16 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import shapely
 
+from meshes.drawing import faces
 from meshes.mesh import Mesh, MeshError, Point
 
 GMSH_LIBRARIES = (
     "libglu1-mesa libgl1 libxrender1 libxcursor1 libxfixes3 libxext6 libxft2 libfontconfig1 libxinerama1 "
     "libx11-6 libgomp1"
 )
-# Gmsh merges points closer than about 1e-6 model units, so every drawing is scaled to this extent.
+# Some of Gmsh's tolerances are absolute, so every drawing is scaled to about this extent.
 _MODEL_EXTENT = 1000.0
 _ONE_MODEL_AT_A_TIME = threading.Lock()
 
@@ -59,10 +61,33 @@ def surroundings(region: str, radius: float, *, upper_half: bool = False) -> Sha
 
 def triangulate(shapes: Sequence[Shape], refinements: Sequence[Refinement], *, growth: float, largest: float) -> Mesh:
     """Mesh the shapes as one connected domain. Cell size rises by `growth` times the distance from a refinement."""
-    scale = _MODEL_EXTENT / np.ptp(np.concatenate([shape.corners for shape in shapes]), axis=0).max()
+    outlines = [np.array([*shape.corners, shape.corners[0]], dtype=float) for shape in shapes]
+    pieces = faces(outlines)
+    x, y = shapely.get_coordinates(shapely.point_on_surface(pieces)).T
+    owner = np.full(len(pieces), -1)
+    for number, outline in enumerate(outlines):
+        owner[shapely.contains_xy(shapely.polygons(outline), x, y)] = number
+    owned = [(shapes[owner[n]].region, pieces[n]) for n in np.argsort(owner, kind="stable") if owner[n] >= 0]
+    return mesh_faces(owned, refinements, growth=growth, largest=largest)
+
+
+def mesh_faces(
+    owned: Sequence[tuple[str, shapely.Polygon]],
+    refinements: Sequence[Refinement],
+    *,
+    growth: float,
+    largest: float,
+    whole: Sequence[np.ndarray] = (),
+    follow_short_edges: bool = False,
+) -> Mesh:
+    """Mesh polygons that meet edge to edge, each with its region. The edges of the lines in `whole` are not divided."""
+    scale = 2.0 ** np.round(
+        np.log2(_MODEL_EXTENT / np.ptp(shapely.total_bounds([face for _, face in owned]).reshape(2, 2), axis=0).max())
+    )
     with _gmsh_session() as gmsh:
-        owners = _draw(gmsh, shapes, scale)
+        owners = _draw(gmsh, owned, scale, whole)
         _set_sizes(gmsh, refinements, growth, largest, scale)
+        gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", follow_short_edges)
         gmsh.model.mesh.generate(2)
         return _collect(gmsh, owners, scale)
 
@@ -80,6 +105,7 @@ def _gmsh_session() -> Iterator[Any]:
         gmsh.initialize(readConfigFiles=False, interruptible=False)
         try:
             gmsh.option.setNumber("General.Terminal", 0)
+            gmsh.option.setNumber("Geometry.AutoCoherence", 0)
             yield gmsh
         except Exception as error:
             if type(error) is not Exception:  # Gmsh raises the bare base class
@@ -89,17 +115,32 @@ def _gmsh_session() -> Iterator[Any]:
             gmsh.finalize()
 
 
-def _draw(gmsh: Any, shapes: Sequence[Shape], scale: float) -> dict[int, str]:
-    """Cut the shapes against each other, and return the region that owns each piece."""
-    occ = gmsh.model.occ
-    surfaces = []
-    for shape in shapes:
-        corners = [occ.addPoint(r * scale, z * scale, 0) for r, z in shape.corners]
-        sides = [occ.addLine(a, b) for a, b in zip(corners, corners[1:] + corners[:1], strict=True)]
-        surfaces.append((2, occ.addPlaneSurface([occ.addCurveLoop(sides)])))
-    pieces = occ.fragment(surfaces, [])[1] if len(surfaces) > 1 else [surfaces]
-    occ.synchronize()
-    return {tag: shape.region for shape, parts in zip(shapes, pieces, strict=True) for _, tag in parts}
+def _draw(
+    gmsh: Any, owned: Sequence[tuple[str, shapely.Polygon]], scale: float, whole: Sequence[np.ndarray]
+) -> dict[int, str]:
+    """Returns the region of each surface."""
+    geo, owners = gmsh.model.geo, {}
+    points: dict[Point, int] = {}
+    lines: dict[tuple[Point, Point], int] = {}
+
+    def line(start: Point, end: Point) -> int:
+        if (end, start) in lines:
+            return -lines[end, start]
+        for point in (start, end):
+            points[point] = points.get(point) or geo.addPoint(point[0] * scale, point[1] * scale, 0)
+        return lines.setdefault((start, end), geo.addLine(points[start], points[end]))
+
+    for region, face in owned:
+        loops = [geo.addCurveLoop([line(a, b) for a, b in pairwise(ring.coords)]) for ring in shapely.get_rings(face)]
+        owners[geo.addPlaneSurface(loops)] = region
+    if len(whole):
+        on_them = shapely.dwithin(
+            shapely.MultiLineString(list(whole)), shapely.points(np.mean(list(lines), axis=1)), 1e-6 / scale
+        )
+        for tag in np.array(list(lines.values()))[on_them]:
+            geo.mesh.setTransfiniteCurve(tag, 2)
+    geo.synchronize()
+    return owners
 
 
 def _set_sizes(gmsh: Any, refinements: Sequence[Refinement], growth: float, largest: float, scale: float) -> None:
@@ -126,7 +167,6 @@ def _set_sizes(gmsh: Any, refinements: Sequence[Refinement], growth: float, larg
         fields.setAsBackgroundMesh(smallest)
     gmsh.option.setNumber("Mesh.MeshSizeMax", largest * scale)
     gmsh.option.setNumber("Mesh.MeshSizeFromPoints", 0)
-    gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
     gmsh.option.setNumber("Mesh.LcIntegrationPrecision", 1e-4)
 
 

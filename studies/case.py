@@ -17,6 +17,7 @@ from studies.files import DataFiles, decode, read_bytes
 from studies.library import LIBRARY
 
 CASE_FORMAT = 1
+FEMM_SUFFIXES = (".fem", ".ans")
 
 
 class Case:
@@ -75,10 +76,11 @@ class Case:
 
 
 def load(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
-    """Read a case file. `overrides` maps dotted paths to values, written as in the file."""
+    """Read a case file or a FEMM model. `overrides` maps dotted paths to values, written as in the file."""
     path = Path(path)
     try:
-        data = tomllib.loads(text := decode(read_bytes(path)).replace("\u00a0", " "))
+        text = decode(read_bytes(path)).replace("\u00a0", " ")
+        data = _femm(text) if path.suffix.lower() in FEMM_SUFFIXES else tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         line = re.search(r"line (\d+)", str(error))
         quoted = f": {text.split(chr(10))[int(line[1]) - 1].strip()[:100]}" if line else ""
@@ -91,6 +93,24 @@ def load(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) 
     except ValueError as error:
         raise CaseError(f"{path}: {error}") from None
     return Case(_overridden(data, overrides or {}, str(path)), folder=path.parent, name=str(path))
+
+
+def _femm(text: str) -> dict[str, Any]:
+    from studies.axisymmetric.femm import femm_tables
+
+    return femm_tables(text)
+
+
+def toml_text(data: Mapping[str, Any], comment: str) -> str:
+    """A case file, with each innermost list on one line."""
+    import tomli_w
+
+    text = re.sub(
+        r"\[\n((?: +[^\[{ \n].*,\n)+) *\]",
+        lambda found: f"[{', '.join(item.strip()[:-1] for item in found[1].splitlines())}]",
+        tomli_w.dumps(data),
+    )
+    return f"# {' '.join(comment.split())}\n{text}"
 
 
 def parse_override(text: str) -> tuple[str, Any]:
@@ -113,7 +133,10 @@ def explain(error: ValidationError, name: str) -> CaseError:
     """One line for each fault: file, key, cause and remedy."""
     lines = []
     for fault in error.errors():
-        path, cause = list(fault["loc"]), fault.get("ctx", {}).get("error")
+        path = [
+            step for step in fault["loc"] if not re.fullmatch(r"<..>|(?:function-|tuple\[).*", str(step))
+        ]  # not a union's tags
+        cause = fault.get("ctx", {}).get("error")
         if isinstance(cause, BadKey):
             path.append(cause.key)
         if fault["type"] == "missing":

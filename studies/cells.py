@@ -1,16 +1,19 @@
 """A delimited text file as rows of cells, and its cells as numbers."""
 
 import csv
+import datetime
 import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from studies.files import decode
+from studies.workbook import sheet_text
 
 _DELIMITERS = ("\t", ";", "|", " ", ",")  # the comma last, since it may be a decimal mark
 _NUMERIC = re.compile(r"[-+]?(?:\d+(?:[ '’.,]\d{3})*(?:[.,]\d+|\.)?|[.,]\d+)(?:[eE][-+]?\d+)?")
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:[{}]\d{{3}})+"
+_CLOCK = re.compile(r"(?:(\d{4}-\d\d-\d\d)[T ])?(\d{1,4}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)Z?")
 _SAMPLED_LINES = 500
 
 
@@ -23,22 +26,40 @@ class Row:
         return self.cells[column] if column < len(self.cells) else ""
 
     def holds_data(self) -> bool:
-        return sum(map(is_number, self.cells)) > 1
+        return sum(is_number(cell) or bool(_CLOCK.fullmatch(cell)) for cell in self.cells) > 1
 
 
 def is_number(cell: str) -> bool:
     return len(cell) < 60 and _NUMERIC.fullmatch(cell) is not None
 
 
-def split_rows(content: bytes) -> tuple[list[Row], str]:
+def split_rows(content: bytes, sheet: str | None = None) -> tuple[list[Row], str]:
     """The rows that are not blank, and the delimiter between their cells."""
-    lines = unicodedata.normalize("NFKC", decode(content).replace("º", "°")).replace("−", "-").split("\n")
+    is_workbook = content.startswith(b"PK\x03\x04")
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError("it is an old .xls workbook, or has a password; save it as .xlsx or .csv")
+    text = sheet_text(content, sheet) if is_workbook else decode(content)
+    lines = unicodedata.normalize("NFKC", text.replace("º", "°")).replace("−", "-").split("\n")
 
     def rows_of_data(delimiter: str) -> int:
         return sum(row.holds_data() for row in _split(lines[:_SAMPLED_LINES], delimiter))
 
-    delimiter = max(_DELIMITERS, key=rows_of_data)
+    delimiter = "\t" if is_workbook else max(_DELIMITERS, key=rows_of_data)
     return _split(lines, delimiter), delimiter
+
+
+def with_clocks_in_seconds(rows: list[Row]) -> tuple[list[Row], set[int]]:
+    """Times such as 12:00:05.5 or 2024-05-01 12:00:05 as seconds from the first, and the columns that hold them."""
+    starts: dict[int, float] = {}
+    for row in filter(Row.holds_data, rows):
+        for column, cell in enumerate(row.cells):
+            if clock := ":" in cell and _CLOCK.fullmatch(cell):
+                days = datetime.date.fromisoformat(clock[1]).toordinal() - 730_000 if clock[1] else 0
+                seconds = ((24 * days + int(clock[2])) * 60 + int(clock[3])) * 60 + float(clock[4].replace(",", "."))
+                row.cells[column] = (
+                    f"{round(1e6 * (seconds - starts.setdefault(column, seconds)))}e-6"  # no decimal mark
+                )
+    return rows, set(starts)
 
 
 def _split(lines: list[str], delimiter: str) -> list[Row]:

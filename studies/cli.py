@@ -3,7 +3,7 @@
 import io
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -12,9 +12,12 @@ from studies.accuracy import DEFAULT_ACCURACY
 from studies.errors import CaseError, suggestion
 from studies.files import write_whole
 
+if TYPE_CHECKING:
+    from studies.case import Case
+
 EXAMPLES = Path(__file__).with_name("examples")
 
-CaseFile = Annotated[Path, typer.Argument(help="The case file.")]
+CaseFile = Annotated[Path, typer.Argument(help="The case file, or a FEMM model.")]
 Overrides = Annotated[
     list[str] | None, typer.Option("--set", metavar="PATH=VALUE", help="Override an input; repeatable.")
 ]
@@ -74,9 +77,8 @@ def run(
 ) -> None:
     """Solve a case, and write its results and report."""
     from studies import output, running, terminal
-    from studies.case import load, parse_override
 
-    loaded = load(case, dict(map(parse_override, overrides or [])))
+    loaded = _load(case, overrides)
     out = out or Path(f"{case.stem}-results")
     output.require_writable(out)
     with terminal.progress():
@@ -105,9 +107,8 @@ def calibrate(
 ) -> None:
     """Build a fast lumped model of a case's hardware from the finite elements."""
     from studies import calibration, output, terminal
-    from studies.case import load, parse_override
 
-    loaded = load(case, dict(map(parse_override, overrides or [])))
+    loaded = _load(case, overrides)
     out = out or Path(f"{case.stem}-model.json")
     output.require_writable(out.parent)
     if out.exists():
@@ -120,6 +121,78 @@ def calibrate(
     model.save(out)
     terminal.show_model(model)
     print(f"Model: {out}. Use it with: slipfield run {case} --lumped {out}")
+
+
+@app.command()
+def mesh(
+    case: CaseFile,
+    out: Annotated[Path | None, typer.Option(help="The picture [default: CASE-mesh.png].")] = None,
+    overrides: Overrides = None,
+) -> None:
+    """Draw the regions and the default mesh of a section, without solving."""
+    from studies import study
+    from studies.solving import solving
+    from viz.mesh_picture import draw_mesh
+
+    loaded = _load(case, overrides)
+    if (build := study.find(loaded.study).mesh) is None:
+        raise CaseError(f"{case}: study: {loaded.study} has no section to draw")
+    with solving(loaded):
+        section = build(loaded._inputs)
+    for name, cells in section.regions.items():
+        print(f"{name}: {1e6 * section.areas()[cells].sum():.6g} mm² in {len(cells):,} cells")
+    _save_figure(draw_mesh(section), out or Path(f"{case.stem}-mesh.png"))
+
+
+@app.command()
+def convert(
+    model: Annotated[Path, typer.Argument(help="The FEMM model.")],
+    file: Annotated[Path | None, typer.Argument(help="Where to write the case [default: MODEL.toml, here].")] = None,
+) -> None:
+    """Write an editable case from a FEMM model."""
+    from studies.case import toml_text
+
+    loaded, file = _load(model, None), file or Path(f"{model.stem}.toml")
+    if file.exists():
+        raise CaseError(f"{file} exists already; name another file")
+    advice = 'For torque, give regions the role "fluid", "rotor" or "stator", and add [fluid] and [operation].'
+    write_whole(file, toml_text(loaded._data, f"Converted from {model.name}. {advice}"))
+    print(f"Wrote {file}. {advice}")
+
+
+@app.command()
+def materials(
+    names: Annotated[list[str] | None, typer.Argument(help="Show the values of these; leave out to list all.")] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="DIR", help="Plot their curves into this folder.")] = None,
+) -> None:
+    """List the built-in materials, with their sources and ranges."""
+    from studies import catalogue
+    from studies.library import LIBRARY
+
+    for name in names or ():
+        if name not in LIBRARY:
+            raise CaseError(f"the library has no material '{name}'. {suggestion(name, LIBRARY)}")
+    print("\n".join(catalogue.described(name, with_values=bool(names)) for name in names or LIBRARY))
+    if plot:
+        from viz.charts import draw
+
+        for curves in catalogue.plots(names or list(LIBRARY)):
+            _save_figure(draw(curves), plot / f"{curves.name}.png")
+
+
+def _load(case: Path, overrides: list[str] | None) -> "Case":
+    from studies.case import load, parse_override
+
+    return load(case, dict(map(parse_override, overrides or [])))
+
+
+def _save_figure(figure: Any, path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise CaseError(f"--out {path}: name a .png, .svg or .pdf file")
+    picture = io.BytesIO()
+    figure.savefig(picture, format=path.suffix[1:].lower())
+    write_whole(path, picture.getvalue())
+    print(f"Picture: {path}")
 
 
 @app.command()

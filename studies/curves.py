@@ -7,9 +7,12 @@ import numpy as np
 from pydantic import PrivateAttr, StrictFloat, ValidationInfo, model_serializer, model_validator
 
 from fem.magnetisation import MU0, BHCurve
+from studies import noisy_curve
 from studies.errors import BadKey
+from studies.files import DataFiles
 from studies.schema import In, Stress, Table
 from studies.tables import Column, inline_table, read_table
+from viz.plots import Series, XYPlot
 
 FIELD_STRENGTH = Column(
     "H", "A/m", ("field strength", "magnetic field strength"), ("m", "magnetisation", "magnetization")
@@ -27,6 +30,8 @@ class Tabulated(Table):
     """Headings with units, such as "H [kA/m]"; they replace the file's own."""
     decimal: Literal[".", ","] | None = None
     """The file's decimal mark, where its numbers leave that open."""
+    sheet: str | None = None
+    """Of a workbook in which several hold numbers."""
     rows: tuple[tuple[StrictFloat, ...], ...] | None = None
     """The numbers themselves, in place of a file."""
 
@@ -42,6 +47,10 @@ class Tabulated(Table):
         """(column, row) in SI."""
         return self._values.T
 
+    def tidied(self, table: np.ndarray, files: DataFiles | None) -> np.ndarray:
+        """A chance to mend the table, leaving a remark."""
+        return table
+
     def checked(self, table: np.ndarray) -> np.ndarray:
         """The (row, column) table as it will be used; raises ValueError if it cannot be."""
         return table
@@ -52,12 +61,16 @@ class Tabulated(Table):
         if self.file is None:
             if self.columns is None:
                 raise BadKey("columns", f"missing; name them like {[column.heading for column in self.wanted]}")
-            self._values = self.checked(inline_table(self.columns, self.rows or (), self.wanted))
+            self._values = self.checked(
+                self.tidied(inline_table(self.columns, self.rows or (), self.wanted), info.context)
+            )
             return self
         assert info.context is not None
         content = info.context.read(self.file)
         try:
-            self._values = self.checked(read_table(content, self.wanted, self.columns, self.decimal))
+            self._values = self.checked(
+                self.tidied(read_table(content, self.wanted, self.columns, self.decimal, self.sheet), info.context)
+            )
         except ValueError as error:
             raise ValueError(f"{self.file}: {error}") from None
         return self
@@ -83,6 +96,30 @@ def _over_field_strength(table: np.ndarray) -> np.ndarray:
 
 class Magnetisation(Tabulated):
     wanted = (FIELD_STRENGTH, FLUX_DENSITY)
+
+    def tidied(self, table: np.ndarray, files: DataFiles | None) -> np.ndarray:
+        if files is None or not len(table) or not noisy_curve.is_noisy(*(points := np.unique(table, axis=0).T)):
+            return table
+        H, B = points[:, points[0] > 0]
+        fit = noisy_curve.fitted(H, B)
+        worst, name = np.abs(np.interp(np.log(H), np.log(fit[1:, 0]), fit[1:, 1]) - B).max(), self.file or "a B-H table"
+        series = [Series("fitted", *fit[1:].T), Series("given", H, B, "points")]
+        plot = XYPlot(
+            f"bh-fit-{len(files.remarks) + 1}",
+            f"The fit to {name}",
+            "The fitted curve was used.",
+            "H [A/m]",
+            "B [T]",
+            series,
+        )
+        files.remarks.append(
+            (
+                f"The points of {name} do not rise steadily, so a fitted curve was used; it is within "
+                f"{worst:.2g} T of them.",
+                plot,
+            )
+        )
+        return fit
 
     def checked(self, table: np.ndarray) -> np.ndarray:
         table = _over_field_strength(table)

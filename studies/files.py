@@ -2,13 +2,17 @@
 
 import codecs
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from studies.errors import CaseError
 
 LARGEST_FILE = 50_000_000  # bytes
 
+_CODE_PAGES = ("cp1252", "cp850", "mac_roman", "gbk", "cp932", "cp949")
+_UNIT_SIGNS = re.compile(r"°[CF]\b|[℃℉]|(?<![^\W\d])[µμ][mTs]\b|m[²³]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -30,13 +34,13 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, content: str | bytes) -> None:
     """Replace a file in one step, so that it is never seen half written."""
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            draft.write_text(text, encoding="utf-8")
+            draft.write_bytes(content.encode() if isinstance(content, str) else content)
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
@@ -52,8 +56,9 @@ def decode(content: bytes) -> str:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
-        # Code pages agree on digits. A unit sign from another page becomes an unknown unit, and is refused.
-        text = content.decode("cp1252", errors="replace")
+        # Code pages agree on digits. Take the one that makes sense of the unit signs; a wrong sign is refused.
+        readings = [content.decode(page, errors="replace") for page in _CODE_PAGES]
+        text = max(readings, key=lambda reading: len(_UNIT_SIGNS.findall(reading)))
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise ValueError("this is not a text file; save it as text")
@@ -66,6 +71,7 @@ class DataFiles:
     def __init__(self, folder: Path, contents: Mapping[str, bytes] | None = None) -> None:
         self.folder = folder
         self.contents = dict(contents or {})
+        self.remarks: list[tuple[str, Any]] = []  # a warning and a plot for each curve that was not taken as it stood
 
     def read(self, name: str) -> bytes:
         if name not in self.contents:

@@ -1,13 +1,13 @@
 """Solved r-z sections, prepared for pictures."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from fem.magnetostatics import MagneticField
 from fem.plane import Space
 from meshes import Mesh
-from viz.exhibits import Field
+from viz.exhibits import Field, Scene
 
 FLUX_DENSITY = "flux density [T]"
 FIELD_STRENGTH = "field strength [kA/m]"
@@ -65,3 +65,45 @@ def magnetic_arrays(field: MagneticField) -> tuple[Mesh, dict[str, np.ndarray]]:
         FIELD_STRENGTH: averaged(mesh, np.repeat(by_cell, mesh.cells.size // len(by_cell))) / 1e3,
         FLUX: 2 * np.pi * mesh.points[:, 0] * field.potential[nodes],
     }
+
+
+def flux_scenes(
+    solved: MagneticField,
+    field: Field,
+    steel: Sequence[str],
+    solid: Sequence[str],
+    window: tuple[float, float, float, float],
+) -> list[Scene]:
+    """The section with its flux lines, and the `solid` regions cut away. The colours leave out the peaks at corners."""
+    cells = solved.model.space.mesh.cells_in(steel)
+    limits = (
+        0.0,
+        float(
+            np.quantile(
+                solved.flux_density[cells], 0.998, weights=solved.model.space.volumes[cells], method="inverted_cdf"
+            )
+        ),
+    )
+    lines = "The axis is at the left. Equal flux passes between neighbouring white lines."
+    return [
+        Scene(
+            "flux-density",
+            "Flux density and flux lines",
+            lines,
+            field,
+            FLUX_DENSITY,
+            limits=limits,
+            contours=FLUX,
+            window=window,
+        ),
+        Scene(
+            "cutaway",
+            "Cutaway",
+            "The solid parts, with a quarter cut away.",
+            field,
+            FLUX_DENSITY,
+            view="revolved",
+            limits=limits,
+            regions=solid,
+        ),
+    ]

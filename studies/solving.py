@@ -30,4 +30,7 @@ def solve(case: Case, accuracy: float | None, model: calibration.Model | None = 
         for key, value in solution.values.items():
             if not math.isfinite(value):
                 raise NoSolutionError(f"{key} came out as {value}; check the sizes and units of the inputs")
-    return solution
+    remarks = case._files.remarks
+    return solution | study.Solution(
+        values={}, warnings=[text for text, _ in remarks], plots=lambda: [plot for _, plot in remarks]
+    )

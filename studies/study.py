@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from meshes import Mesh
 from studies import units
 from studies.schema import Table
 from viz import exhibits
@@ -14,6 +15,7 @@ from viz.plots import Plot
 
 # Each module defines STUDY, and has an example of the same name.
 DEVICES = {
+    "axisymmetric": "studies.axisymmetric.study",
     "er-cylinder": "studies.er_cylinder.study",
     "er-disc": "studies.er_disc.study",
     "mr-clutch": "studies.mr_clutch.study",
@@ -153,6 +155,7 @@ class Study:
     schema: type[Table]
     outputs: Mapping[str, Output]
     solve: Callable[[Any, float | None], Solution]  # the inputs, and the accuracy or None for one quick solve
+    mesh: Callable[[Any], Mesh] | None = None  # the default mesh of its section
     lumping: Lumping | None = None
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from studies import units
@@ -64,22 +65,31 @@ def checks(result: Result) -> Table:
 
 
 def inputs(result: Result) -> Table:
-    return Table("Inputs", ("Key", "Value"), list(_flattened(result.inputs, "")))
+    return Table(
+        "Inputs",
+        ("Key", "Value"),
+        [
+            (key, value if len(value) < 300 else f"{value[:300]} ...")
+            for key, value in islice(flattened(result.inputs, ""), 600)
+        ],
+    )
 
 
-def _flattened(data: Any, path: str) -> Iterator[tuple[str, str]]:
+def flattened(data: Any, path: str) -> Iterator[tuple[str, str]]:
     if isinstance(data, dict) and {"rows", "columns"} <= data.keys():
-        first, last = data["rows"][0], data["rows"][-1]
+        first, last = (list(map(extreme, zip(*data["rows"], strict=True))) for extreme in (min, max))
         spans = (f"{name} {a:g} to {b:g}" for name, a, b in zip(data["columns"], first, last, strict=True))
         yield path, f"{len(data['rows'])} points: {', '.join(spans)}"
     elif isinstance(data, dict) or (isinstance(data, list) and data and isinstance(data[0], dict)):
         for key, value in data.items() if isinstance(data, dict) else enumerate(data):
-            yield from _flattened(value, f"{path}.{key}" if path else str(key))
-    else:
-        yield path, ", ".join(map(_readable, data if isinstance(data, list) else [data])) or "none"
+            yield from flattened(value, f"{path}.{key}" if path else str(key))
+    elif data != []:
+        yield path, ", ".join(map(_readable, data if isinstance(data, list) else [data]))
 
 
 def _readable(value: Any) -> str:
+    if isinstance(value, list):
+        return f"({', '.join(map(_readable, value))})"
     number, _, unit = str(value).partition(" ")
     try:
         if unit not in units.KINDS:  # as typed in a design study

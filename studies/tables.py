@@ -1,14 +1,17 @@
 """The one reader of users' tables: it finds the wanted columns by name or unit, and returns them in SI."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from studies import units
-from studies.cells import Row, decimal_mark, is_number, split_rows, to_number
+from studies.cells import Row, decimal_mark, is_number, split_rows, to_number, with_clocks_in_seconds
+
+# time_s, speed_rpm
+_SUFFIXED = r"(.+)[_ ](s|ms|min|rpm|RPM|bar|psi|[kM]?Pa|degC|degF|°[CF]|K|m?T|G|Oe|m?A|k?V|Nm|kph|kmh|mph)"
 
 
 @dataclass(frozen=True)
@@ -29,17 +32,22 @@ Found = dict[Column, tuple[int, str]]  # the place and unit of each column
 
 @lru_cache(maxsize=32)  # a sweep validates the same file at every point
 def read_table(
-    content: bytes, wanted: tuple[Column, ...], headings: tuple[str, ...] | None = None, decimal: str | None = None
+    content: bytes,
+    wanted: tuple[Column, ...],
+    headings: tuple[str, ...] | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
 ) -> np.ndarray:
     """(row, wanted column) from a file. `headings` stands in for the file's own header."""
-    rows, delimiter = split_rows(content)
+    rows, delimiter = split_rows(content, sheet)
+    rows, clocks = with_clocks_in_seconds(rows)
     first = next((n for n, row in enumerate(rows) if row.holds_data() and not _is_comment(row)), None)
     if first is None:
         raise ValueError("it holds no row with two numbers; separate the columns by commas, semicolons or tabs")
     if headings is None:
-        found, headings, first = _find_header(rows, wanted)
+        found, headings, first = _find_header(rows, wanted, clocks)
     else:
-        found = _match(headings, wanted)
+        found = _match(headings, wanted, clocks)
         first = next(
             (n for n, row in enumerate(rows) if any(is_number(row[place]) for place, _ in found.values())), first
         )
@@ -84,7 +92,9 @@ def _is_comment(row: Row) -> bool:
     return row[0].startswith(("#", "%", "//"))
 
 
-def _find_header(rows: list[Row], wanted: tuple[Column, ...]) -> tuple[Found, tuple[str, ...], int]:
+def _find_header(
+    rows: list[Row], wanted: tuple[Column, ...], clocks: Collection[int]
+) -> tuple[Found, tuple[str, ...], int]:
     """The first row, or pair of name and unit rows, that names every wanted column, and where the data start."""
     fault = None
     for n, row in enumerate(rows[:200]):
@@ -98,7 +108,7 @@ def _find_header(rows: list[Row], wanted: tuple[Column, ...]) -> tuple[Found, tu
             readings.append((paired, n + 2))
         for headings, start in readings:
             try:
-                return _match(headings, wanted), headings, start
+                return _match(headings, wanted, clocks), headings, start
             except ValueError as error:
                 if below.holds_data() and fault is None and len(headings) > 1:
                     fault = error
@@ -107,9 +117,9 @@ def _find_header(rows: list[Row], wanted: tuple[Column, ...]) -> tuple[Found, tu
     raise ValueError(f"{fault or 'it has no header that names its columns'}; mend the header, or {remedy}")
 
 
-def _match(headings: Sequence[str], wanted: tuple[Column, ...]) -> Found:
+def _match(headings: Sequence[str], wanted: tuple[Column, ...], clocks: Collection[int] = ()) -> Found:
     """The place and unit of each wanted column: by its name, or else as the only one in a fitting unit."""
-    parts = [_name_and_unit(heading) for heading in headings]
+    parts = [(name, "s" if n in clocks else unit) for n, (name, unit) in enumerate(map(_name_and_unit, headings))]
     named = [[n for n, (name, _) in enumerate(parts) if name in map(_folded, (c.name, *c.aliases))] for c in wanted]
     taken = {place for places in named for place in places}
     found = {}
@@ -135,7 +145,7 @@ def _match(headings: Sequence[str], wanted: tuple[Column, ...]) -> Found:
 
 
 def _name_and_unit(heading: str) -> tuple[str, str]:
-    for pattern in (r"(.*?)\[(.*)\]", r"(.*?)\((.*)\)", r"(.*?)(?:\s+in\s+|\s*/\s*|,\s*)(.+)"):
+    for pattern in (r"(.*?)\[(.*)\]", r"(.*?)\((.*)\)", r"(.*?)(?:\s+in\s+|\s*/\s*|,\s*)(.+)", _SUFFIXED):
         if match := re.fullmatch(pattern, heading.strip(), re.DOTALL):
             return _folded(match[1]), "" if match[2].strip() == "-" else match[2].strip()
     return _folded(heading), ""

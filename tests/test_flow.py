@@ -131,7 +131,7 @@ def test_the_fringe_of_a_disc_gives_its_capacitance():
 
 
 def test_the_rotating_cylinder_s_two_correlations_and_their_blend():
-    """Recomputed from the paper's equations for its clutch between cold and hot: 52 W/(m² K) by Eq. 23, and 57 by Eq. 24."""
+    """Recomputed for the paper's clutch, between cold and hot: 52 W/(m² K) by Eq. 23, and 57 by Eq. 24."""
     paper = 0.035, 2000 * np.pi / 30, 323.15, 293.15
     mixed, blended = convection.rotating_cylinder(*paper, mixed_only=True), convection.rotating_cylinder(*paper)
     forced = convection._forced(mixed.reynolds, 0.712 - 1.9e-4 * 35) * (0.024 + 7.4e-5 * 35) / 0.07

@@ -1,10 +1,17 @@
+import io
+
 import numpy as np
+import openpyxl
 import pytest
+from helpers import example, slipfield
 from hypothesis import given
 from hypothesis import strategies as st
 
+import studies
 from studies.curves import Magnetisation
-from studies.tables import read_table
+from studies.library import LIBRARY
+from studies.properties import ViscosityLaw
+from studies.tables import Column, read_table
 
 POINTS = [[0, 0], [250.5, 0.6], [1500, 1.25]]
 
@@ -45,7 +52,7 @@ def test_a_table_reads_the_same_however_it_was_saved(text, encoding):
         ("H [A/m],B [T]\n0,0\n250,0,6\n", "line 3 has more numbers"),
         ("H [A/m];B [T]\n0;0\n1,500;1,250\n", "decimal or thousands; add decimal"),
         ("H [A/m];B [T]\n0;0\n250.5;0,6\n", "mixes decimal points"),
-        ("PK\x03\x04\x00\x00 and more bytes", "not a text file"),
+        ("PK\x03\x04\x00\x00 and more bytes", "cannot be read as an .xlsx"),
     ],
 )
 def test_a_doubtful_table_is_refused_with_its_cause(text, cause):
@@ -75,3 +82,92 @@ def test_any_text_is_read_or_refused_cleanly(text):
         assert np.isfinite(read("H [A/m],B [T]\n" + text)).all()
     except ValueError as error:
         assert str(error).startswith(("it ", "line ", "'", "no column", "the column"))
+
+
+def workbook(**sheets):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(content)
+    return content.getvalue()
+
+
+def test_a_workbook_is_read_and_asks_which_sheet():
+    rows = [
+        ["Steel, lot 12"],
+        [],
+        [None, "B", "H"],
+        [None, "kG", "Oe"],
+        [None, 0, 0],
+        [None, 1.234, "4,5"],
+        [None, 12.5, 100],
+    ]
+    with pytest.raises(ValueError, match="mixes decimal points"):
+        read_table(workbook(notes=[["none"]], data=rows), Magnetisation.wanted)
+    rows[5][2] = 4.5
+    expected = np.array([[0, 0], [4.5, 0.1234], [100, 1.25]]) * (1000 / (4 * np.pi), 1)
+    assert read_table(workbook(notes=[["none"]], data=rows), Magnetisation.wanted) == pytest.approx(expected)
+    with pytest.raises(ValueError, match='add sheet = "cold"'):
+        read_table(workbook(cold=rows, hot=rows), Magnetisation.wanted)
+    assert read_table(workbook(cold=rows[:6], hot=rows), Magnetisation.wanted, sheet="hot") == pytest.approx(expected)
+
+
+LOG = (
+    Column("time", "s"),
+    Column("temperature", "K"),
+    Column("speed", "m/s", optional=True),
+    Column("pressure", "Pa", optional=True),
+)
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp850", "mac_roman", "gbk", "cp932", "cp1251"])
+def test_a_degree_sign_survives_legacy_code_pages(encoding):
+    assert read_table("time (min);temperature (°F)\n0;32\n1;212\n".encode(encoding), LOG[:2]) == pytest.approx(
+        np.array([[0, 273.15], [60, 373.15]])
+    )
+
+
+@pytest.mark.parametrize("times", [("12:59:59.5", "13:00:01"), ("2026-02-28 23:59:59.5", "2026-03-01T00:00:01")])
+def test_a_log_may_have_clock_times_and_units_in_its_names(times):
+    table = read_table(f"Time,temperature_degC,speed_kmh\n{times[0]},20,36\n{times[1]},21,72\n".encode(), LOG)
+    assert table[:, :3] == pytest.approx(np.array([[0, 293.15, 10], [1.5, 294.15, 20]]))
+    assert np.isnan(table[:, 3]).all()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_digitised_points_get_a_rising_fit_a_warning_and_a_plot(seed):
+    clean = example("mr-clutch")
+    H, B = clean._inputs.steel.bh_curve.values[:, 1:60]
+    noisy = np.c_[H, B + np.random.default_rng(seed).normal(0, 0.015, len(B))]
+    result = studies.run(
+        clean.with_overrides({"steel.bh_curve": {"columns": ["H [A/m]", "B [T]"], "rows": noisy.tolist()}}), quick=True
+    )
+    (warning,) = result.warnings
+    assert "a fitted curve was used" in warning
+    assert [line.get_label() for line in result.plot()["bh-fit-1"].axes[0].lines] == ["fitted", "given"]
+    assert result.results["rim_field_torque"] == pytest.approx(
+        studies.run(clean, quick=True).results["rim_field_torque"], rel=0.003
+    )
+    noisy[30, 1] -= 0.4
+    with pytest.raises(studies.CaseError, match="B falls"):
+        clean.with_overrides({"steel.bh_curve": {"columns": ["H [A/m]", "B [T]"], "rows": noisy.tolist()}})
+
+
+def test_a_file_past_the_size_limit_is_refused(tmp_path):
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(51_000_000)
+    with pytest.raises(studies.CaseError, match="over the limit of 50 MB"):
+        example("mr-clutch", {"steel.bh_curve": str(tmp_path / "huge.csv")})
+
+
+def test_the_library_lists_sources_and_plots_curves(tmp_path):
+    run = slipfield("materials", "--plot", tmp_path)
+    assert run.stdout.count("Source: ") == run.stdout.count("Range: ") == len(LIBRARY)
+    assert {"steel-bh_curve.png", "oil-viscosity.png", "ER_fluid-yield_stress.png"} <= {
+        path.name for path in tmp_path.iterdir()
+    }
+    assert ViscosityLaw.model_validate(LIBRARY["sae-30"].table()["viscosity"]).at(313.15) == pytest.approx(
+        0.0972e-3 * np.exp(1360 / 199), rel=1e-4
+    )

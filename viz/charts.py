@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from viz.exhibits import Chart, with_unit
 from viz.plots import Contours, Plot, Spread, XYPlot
@@ -43,9 +44,12 @@ def _panels(chart: Chart) -> Figure:
             )
         axes.set_ylabel(with_unit(panel.label, panel.unit))
         axes.grid(alpha=0.3)
+        axes.ticklabel_format(useOffset=False)
         if any(panel.lines):
             axes.legend(fontsize="small")
     column[-1].set_xlabel(with_unit(chart.x.label, chart.x.unit))
+    if not (chart.x.values % 1).any():
+        column[-1].xaxis.set_major_locator(MaxNLocator(integer=True))
     figure.align_ylabels()
     return figure
 
@@ -56,6 +60,7 @@ def _series(plot: XYPlot) -> Figure:
     for series, colour in zip(plot.series, cycle(COLOURS)):
         style, size = _STYLES[series.style]
         axes.plot(series.x, series.y, style, color=colour, label=_literal(series.label), ms=size)
+    axes.ticklabel_format(useOffset=False)
     axes.set_xscale(_scale(plot.series[0].x))
     axes.grid(alpha=0.3)
     if any(series.label for series in plot.series):

@@ -27,6 +27,7 @@ _HOTTEST = zero_Celsius + 180  # where the fluid's data set no limit
 _COLDER = 30.0  # K below the ambient, as far as the data go
 _FILM_FACTOR = 4.0  # either way from the film coefficient that shaped the states
 _STEP_TOLERANCE = 0.05  # K
+_ODD_IN_THE_CURRENT = ("flux_linkage", "flux", "flux_density_r", "flux_density_z")
 _OPERATING_TABLES = {"operation", "cooling", "duty", "calibration", "model", "flywheel", "control"}
 
 
@@ -166,7 +167,7 @@ def _field_results(setup: Setup, by_drive: dict[str, Any], highest: float) -> So
     drives, sign = np.array(by_drive["drives"]), 1.0 if setup.polarised else np.sign(setup.drive) or 1.0
     at = np.clip(sign * setup.drive, drives[0], drives[-1])
     values = {key: float(PchipInterpolator(drives, column)(at)) for key, column in by_drive["results"].items()}
-    values |= {key: sign * value for key, value in values.items() if key.startswith("flux_linkage")}
+    values |= {key: sign * value for key, value in values.items() if key.partition(".")[0] in _ODD_IN_THE_CURRENT}
     return Solution(
         values=values,
         warnings=by_drive["warnings"][min(int(np.searchsorted(drives, highest * (1 - 1e-9))), len(drives) - 1)],

@@ -1,6 +1,6 @@
 """Magnetorheological fluids and coils, and how a current drives them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 from typing import Annotated, Any, Self
 
@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import model_validator
 from scipy.interpolate import CubicSpline
 
+from fem.magnetisation import BHCurve
 from fem.magnetostatics import MagneticField
 from fem.plane import Space
 from studies.clutch.schema import Fluid, Thermal
@@ -17,7 +18,8 @@ from studies.properties import FactorLaw
 from studies.schema import Count, In
 
 # Annealed copper at 20 °C, by the International Annealed Copper Standard.
-_RESISTIVITY, _PER_KELVIN, _AT = 1.7241e-8, 0.00393, 293.15
+RESISTIVITY, _PER_KELVIN, _AT = 1.7241e-8, 0.00393, 293.15
+_NEGLIGIBLE_VOLUME = 1e-3  # sharp corners leave any curve, in a volume that vanishes with the mesh
 
 
 class MRFluid(Fluid):
@@ -64,7 +66,7 @@ class Winding(Thermal):
     """At 20 °C, in place of the one from the fill factor."""
 
     def cold_resistance(self, area: float, mean_radius: float) -> float:
-        return self.resistance or _RESISTIVITY * self.turns**2 * 2 * np.pi * mean_radius / (self.fill_factor * area)
+        return self.resistance or RESISTIVITY * self.turns**2 * 2 * np.pi * mean_radius / (self.fill_factor * area)
 
     @model_validator(mode="after")
     def _fits_its_slot(self) -> Self:
@@ -76,6 +78,19 @@ class Winding(Thermal):
 def copper_warming(temperature: Any) -> Any:
     """Resistance over that at 20 °C."""
     return 1 + _PER_KELVIN * (temperature - _AT)
+
+
+def beyond_bh_data(field: MagneticField, key: str, regions: Sequence[str]) -> list[str]:
+    """For regions that share the curve at `key`."""
+    curve = field.model.materials[regions[0]]
+    assert isinstance(curve, BHCurve)
+    share = max(field.volume_fraction_above(curve.last_flux_density, region) for region in regions)
+    if share <= _NEGLIGIBLE_VOLUME:
+        return []
+    return [
+        f"{key}.bh_curve ends at {curve.last_flux_density:.3g} T, which up to {100 * share:.3g} % of a part exceeds; "
+        "it was continued with the slope of free space."
+    ]
 
 
 def currents(highest: float | None, level: int, *, both_signs: bool = False) -> np.ndarray | None:

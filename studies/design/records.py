@@ -9,11 +9,10 @@ from pathlib import PurePath
 from typing import Any
 
 import numpy as np
-import tomli_w
 
 from fem.errors import NoSolutionError
 from studies import study, units
-from studies.case import Case
+from studies.case import Case, toml_text
 from studies.design.points import Outcome
 from studies.design.runner import Runner
 from studies.design.variables import Variable
@@ -164,5 +163,5 @@ def runnable(case: Case, name: str, comment: str) -> dict[str, bytes]:
             return [relinked(value) for value in data]
         return copies.get(data, data) if isinstance(data, str) else data
 
-    text = f"# {comment}\n{tomli_w.dumps(relinked(case._data))}"
+    text = toml_text(relinked(case._data), comment)
     return {name: text.encode()} | {copy: case._files.contents[path] for path, copy in copies.items()}

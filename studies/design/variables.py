@@ -1,5 +1,6 @@
 """Inputs as numbers that a study may move."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -30,13 +31,21 @@ class Variable:
             if "unknown key" in str(error):
                 raise BadKey(blame, str(error).removeprefix(f"{case.name}: ")) from None
         if probe.unit:
-            typed = str(example).partition(" ")[2].strip()
-            return cls(path, probe.unit, typed if units.measures(typed, probe.unit) else units.usual_unit(probe.unit))
+            return cls._measured(path, probe.unit, example)
         try:
-            held = _look_up(case.with_overrides({} if example is None else {path: example}).resolved(), path)
+            held = _look_up(case.resolved(), path)
+            if held is None:
+                held = _look_up(case.with_overrides({} if example is None else {path: example}).resolved(), path)
         except CaseError as error:
             raise BadKey(blame, str(error).removeprefix(f"{case.name}: ")) from None
+        if isinstance(held, str) and (written := re.fullmatch(r"[-+.\de]+ (m|rad)", held)):  # a section's parameter
+            return cls._measured(path, written[1], example)
         return cls(path, "1" if type(held) in (int, float) else None, whole=type(held) is int)
+
+    @classmethod
+    def _measured(cls, path: str, unit: str, example: Any) -> "Variable":
+        typed = str(example).partition(" ")[2].strip()
+        return cls(path, unit, typed if units.measures(typed, unit) else units.usual_unit(unit))
 
     @property
     def output(self) -> Output:

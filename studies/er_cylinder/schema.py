@@ -51,7 +51,7 @@ class CylinderCooling(Cooling):
 
 class Model(Table):
     as_printed: StrictBool = False
-    """Keep the paper's mistakes in the circuit model, which also sets the flywheel's temperature. The finite elements are not affected."""
+    """Keep the paper's mistakes in the circuit model. The finite elements are not affected."""
 
 
 class ERCylinder(Table):

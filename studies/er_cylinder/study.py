@@ -72,6 +72,7 @@ STUDY = Study(
     title="ER cylinder clutch",
     schema=ERCylinder,
     outputs=OUTPUTS,
+    mesh=lambda clutch: section(clutch, 0).mesh,
     solve=lambda clutch, accuracy: _with_closed_forms(clutch, pipeline.solve(setup(clutch), accuracy)),
     lumping=Lumping(
         hardware=lambda clutch: lumping.hardware(

@@ -88,6 +88,7 @@ STUDY = Study(
     schema=ERDisc,
     outputs=OUTPUTS,
     solve=solve,
+    mesh=lambda drive: section(drive, 0).mesh,
     lumping=Lumping(
         hardware=lambda drive: lumping.hardware(drive, setup(drive)),
         calibrate=lambda drive, accuracy: lumping.calibrate(setup(drive), accuracy),

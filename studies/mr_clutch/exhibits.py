@@ -100,33 +100,10 @@ def scenes(solved: ClutchField) -> list[Scene]:
     saturated = "flux density / saturation"
     arrays[saturated] = arrays[sections.FLUX_DENSITY] / max(solved.knee, 1e-3)
     field = sections.mirrored("magnetic-field", mesh, arrays)
-    # The colours leave out the singular peaks at sharp corners.
-    steel = solved.field.model.space.mesh.cells_in(STEEL)
-    volumes = solved.field.model.space.volumes[steel]
-    limits = (0.0, float(np.quantile(solved.field.flux_density[steel], 0.998, weights=volumes, method="inverted_cdf")))
     half_height = g.disk_height / 2 + g.axial_gap + g.cover_thickness + 0.02 * g.size
     window = (0.0, g.outer_radius + 0.03 * g.size, -half_height, half_height)
     return [
-        Scene(
-            "flux-density",
-            "Flux density and flux lines",
-            "The axis is at the left. Equal flux passes between neighbouring white lines.",
-            field,
-            sections.FLUX_DENSITY,
-            limits=limits,
-            contours=sections.FLUX,
-            window=window,
-        ),
-        Scene(
-            "cutaway",
-            "Cutaway",
-            "Disk, coil, radial gap and housing ring, with a quarter cut away.",
-            field,
-            sections.FLUX_DENSITY,
-            view="revolved",
-            limits=limits,
-            regions=(*STEEL, "coil", FLUID[0]),
-        ),
+        *sections.flux_scenes(solved.field, field, STEEL, (*STEEL, "coil", FLUID[0]), window),
         Scene(
             "saturation",
             "Where the steel saturates",

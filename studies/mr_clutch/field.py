@@ -8,11 +8,11 @@ import numpy as np
 from fem.magnetisation import MU0
 from fem.magnetostatics import MagneticField, Magnetostatics, Walls
 from fem.plane import gauss_points
+from studies.clutch.mr import beyond_bh_data
 from studies.mr_clutch.schema import MRClutch
 from studies.mr_clutch.section import FLUID, STEEL, magnetic_mesh
 
 SATURATED = 20  # steel counts as saturated once dB/dH has fallen below this many times mu0
-_NEGLIGIBLE_VOLUME = 1e-3  # sharp corners leave any curve, in a volume that vanishes with the mesh
 
 
 def circuit(clutch: MRClutch, level: int) -> Magnetostatics:
@@ -51,7 +51,7 @@ class ClutchField:
 
     @cached_property
     def H(self) -> np.ndarray:
-        return self.field.model.materials["radial_gap"].field_strength(self.B)
+        return self.clutch.fluid.bh_curve.curve().field_strength(self.B)
 
     @property
     def yield_stress(self) -> np.ndarray:
@@ -79,13 +79,5 @@ class ClutchField:
         return float(B[curve.slope(B) < 1 / (SATURATED * MU0)].max(initial=0))
 
     def beyond_data(self) -> list[str]:
-        warnings = []
-        for key, regions in (("steel", STEEL), ("fluid", FLUID)):
-            end = getattr(self.clutch, key).bh_curve.values[1, -1]
-            share = max(self.field.volume_fraction_above(end, region) for region in regions)
-            if share > _NEGLIGIBLE_VOLUME:
-                warnings.append(
-                    f"{key}.bh_curve ends at {end:.3g} T, which up to {100 * share:.2g} % of a {key} part exceeds; "
-                    "it was continued with the slope of free space."
-                )
-        return warnings + self.clutch.fluid.beyond_yield_data(self.H.max())
+        curves = [*beyond_bh_data(self.field, "steel", STEEL), *beyond_bh_data(self.field, "fluid", FLUID)]
+        return curves + self.clutch.fluid.beyond_yield_data(self.H.max())

@@ -12,7 +12,7 @@ from studies.clutch.network import Network
 from studies.mr_clutch import exhibits, flow, lumped
 from studies.mr_clutch.field import SATURATED, ClutchField, circuit
 from studies.mr_clutch.schema import MRClutch
-from studies.mr_clutch.section import STEEL
+from studies.mr_clutch.section import STEEL, magnetic_mesh
 from studies.study import Check, Fitted, Lumping, Output, Solution, Study
 
 _MOST_UNKNOWNS = 40_000  # a mesh with more is not refined again
@@ -156,5 +156,6 @@ STUDY = Study(
     schema=MRClutch,
     outputs=OUTPUTS,
     solve=solve,
+    mesh=lambda clutch: magnetic_mesh(clutch.geometry, 0),
     lumping=Lumping(hardware=_hardware, calibrate=_calibrate, read=Network.read, answer=_answer),
 )

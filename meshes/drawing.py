@@ -1,0 +1,162 @@
+"""Lines and arcs, and the faces into which they cut the plane."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from meshes.mesh import MeshError
+
+MOST_SEGMENTS = 50_000
+CLOSE = 1e-6  # of the drawing's extent; points nearer than this are one
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """Rows of (r, z, angle): the way to the next row is an arc through that angle, anticlockwise, or straight if 0."""
+
+    rows: np.ndarray
+    arc_step: float | None = None  # a fixed angle for its chords, in place of one that shrinks with the mesh
+
+
+def place(point: Sequence[float] | np.ndarray) -> str:
+    return f"r = {1e3 * point[0] + 0:.6g} mm, z = {1e3 * point[1] + 0:.6g} mm"
+
+
+def arc_centre(start: np.ndarray, end: np.ndarray, angle: float) -> np.ndarray:
+    chord = end - start
+    return (start + end) / 2 + np.array([-chord[1], chord[0]]) / (2 * np.tan(angle / 2))
+
+
+def flattened(paths: Sequence[Path], arc_step: float) -> list[np.ndarray]:
+    """Each path as points, such that paths which share a stretch, or end on one another, do so exactly."""
+    corners = np.concatenate([path.rows[:, :2] for path in paths])
+    near = CLOSE * np.ptp(corners, axis=0).max()
+    lines = [
+        np.vstack(
+            [
+                *(_arc(a[:2], b[:2], a[2], path.arc_step, arc_step, corners, near) for a, b in pairwise(path.rows)),
+                path.rows[-1, :2],
+            ]
+        )
+        for path in paths
+    ]
+    if sum(map(len, lines)) > MOST_SEGMENTS:
+        raise MeshError(f"the drawing has over {MOST_SEGMENTS:,} segments; leave out its small details")
+    return _joined(lines, near)
+
+
+def _arc(
+    start: np.ndarray,
+    end: np.ndarray,
+    angle: float,
+    own_step: float | None,
+    step: float,
+    corners: np.ndarray,
+    near: float,
+) -> np.ndarray:
+    """Its points but the last."""
+    if abs(angle) < 1e-6 or np.hypot(*(end - start)) < near:
+        return start[None]
+    centre = arc_centre(start, end, angle)
+    radius, first = np.hypot(*(start - centre)), np.arctan2(*(start - centre)[::-1])
+    if own_step:
+        turns = np.linspace(0, abs(angle), int(np.ceil(abs(angle) / own_step - 1e-9)) + 1)[1:-1]
+    else:
+        # Chords end at every corner that lies on the arc, and are spread evenly between those.
+        on_it = corners[np.abs(np.hypot(*(corners - centre).T) - radius) < near] - centre
+        stops = np.sign(angle) * (np.arctan2(on_it[:, 1], on_it[:, 0]) - first) % (2 * np.pi)
+        stops = np.unique(np.r_[0, stops[stops < abs(angle)], abs(angle)])
+        turns = np.concatenate(
+            [np.linspace(a, b, int(np.ceil((b - a) / step - 1e-6)) + 1)[1:] for a, b in pairwise(stops)]
+        )[:-1]
+    directions = first + np.sign(angle) * turns
+    return np.vstack([start, centre + radius * np.column_stack([np.cos(directions), np.sin(directions)])])
+
+
+def merged(points: np.ndarray, near: float) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct points, and which of them each given point is."""
+    from scipy import sparse
+    from scipy.sparse.csgraph import connected_components
+    from scipy.spatial import cKDTree
+
+    points, which = np.unique(points, axis=0, return_inverse=True)
+    pairs = cKDTree(points).query_pairs(near, output_type="ndarray")
+    _, group = connected_components(
+        sparse.coo_matrix((np.ones(len(pairs)), pairs.T), (len(points),) * 2), directed=False
+    )
+    return points[np.unique(group, return_index=True)[1]], group[which]
+
+
+def _joined(lines: list[np.ndarray], near: float) -> list[np.ndarray]:
+    """Merge points that nearly meet, and put each point into any segment that it nearly lies on."""
+    every = np.concatenate(lines)
+    every[np.abs(every[:, 0]) < near, 0] = 0
+    points, numbers = merged(every, near)
+    tree, joined = shapely.STRtree(shapely.points(points)), []
+    for chain in np.split(numbers, np.cumsum([len(line) for line in lines])[:-1]):
+        chain = chain[np.r_[True, np.diff(chain) != 0]]
+        if len(chain) > 1:
+            segment, point = tree.query(
+                shapely.linestrings(points[np.column_stack([chain[:-1], chain[1:]])]), "dwithin", distance=near
+            )
+            keep = point != chain[segment + 1]
+            segment, point = segment[keep], point[keep]
+            chain = np.r_[
+                point[np.lexsort((np.hypot(*(points[point] - points[chain[segment]]).T), segment))], chain[-1]
+            ]
+        joined.append(points[chain])
+    return joined
+
+
+def faces(lines: Sequence[np.ndarray]) -> np.ndarray:
+    """The polygons that the lines enclose. They meet edge to edge."""
+    grid = 2.0 ** (np.floor(np.log2(np.ptp(np.concatenate(lines), axis=0).max())) - 40)
+    network = shapely.union_all([shapely.linestrings(line) for line in lines if len(line) > 1], grid_size=grid)
+    return shapely.get_parts(shapely.polygonize([network]))
+
+
+def closed_outlines(edges: Sequence[Sequence[float]], near: float) -> list[np.ndarray]:
+    """Join loose edges (r, z, r, z, angle) into loops of (r, z, angle) rows. An edge drawn twice counts once."""
+    table = np.array(edges, dtype=float).reshape(-1, 5)
+    points, ends = merged(table[:, :4].reshape(-1, 2), near)
+    distinct = {
+        (a, b, round(angle, 6)) if a < b else (b, a, round(-angle, 6)): angle if a < b else -angle
+        for (a, b), angle in zip(ends.reshape(-1, 2), table[:, 4], strict=True)
+        if a != b
+    }
+    exits: dict[int, list[tuple[int, float]]] = {}
+    for (a, b, _), angle in distinct.items():
+        exits.setdefault(a, []).append((b, angle))
+        exits.setdefault(b, []).append((a, -angle))
+    if loose := [point for point, ways in exits.items() if len(ways) % 2]:
+        raise MeshError(f"its outline is open, or forks, at {' and at '.join(place(points[n]) for n in loose[:4])}")
+    loops = []
+    for first in exits:
+        trail: list[tuple[int, float]] = []
+        here, seen = first, {first: 0}
+        while exits[here]:
+            there, angle = exits[here].pop()
+            exits[there].remove((here, -angle))
+            trail.append((here, angle))
+            if there in seen:  # a loop closes; the trail may go on from there
+                loop, trail = trail[seen[there] :], trail[: seen[there]]
+                loops.append(np.array([(*points[point], turn) for point, turn in loop]))
+                for point, _ in loop[1:]:
+                    del seen[point]
+            here, seen[there] = there, len(trail)
+    return loops
+
+
+def outlines_and_holes(loops: Sequence[np.ndarray]) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    """A loop inside an odd number of others is a hole."""
+    lines = flattened([Path(np.vstack([loop, loop[0]])) for loop in loops], np.radians(5))
+    shapes = [shapely.make_valid(shapely.Polygon(line)) if len(line) > 3 else shapely.Polygon() for line in lines]
+    inner, outer = shapely.STRtree(shapes).query(shapes, "within")
+    areas = shapely.area(shapes)
+    depth = np.bincount(inner[areas[inner] < areas[outer] * (1 - 1e-9)], minlength=len(loops))
+    return [loop for loop, n in zip(loops, depth, strict=True) if n % 2 == 0], [
+        loop for loop, n in zip(loops, depth, strict=True) if n % 2
+    ]

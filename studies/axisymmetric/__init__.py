@@ -1,0 +1,1 @@
+"""Any axisymmetric section: drawn in the case, or taken from DXF, a tagged mesh or FEMM."""
