@@ -20,10 +20,12 @@ class Elastic:
     in_plane_poisson: float
     axial_poisson: float  # -strain_z / strain_x under stress along x
     axial_shear_modulus: float
+    in_plane_expansion: float = 0.0
+    axial_expansion: float = 0.0
 
     @classmethod
-    def isotropic(cls, modulus: float, poisson: float) -> "Elastic":
-        return cls(modulus, modulus, poisson, poisson, modulus / (2 * (1 + poisson)))
+    def isotropic(cls, modulus: float, poisson: float, expansion: float = 0.0) -> "Elastic":
+        return cls(modulus, modulus, poisson, poisson, modulus / (2 * (1 + poisson)), expansion, expansion)
 
     def compliance(self) -> np.ndarray:
         """Strain from stress in the order xx, yy, zz, yz, xz, xy, with engineering shears."""
@@ -35,6 +37,10 @@ class Elastic:
 
     def stiffness(self) -> np.ndarray:
         return np.linalg.inv(self.compliance())
+
+    def thermal_stress(self) -> np.ndarray:
+        """β in σ = C ε - β T, for the three normal stresses."""
+        return self.stiffness()[:3, :3] @ (self.in_plane_expansion, self.in_plane_expansion, self.axial_expansion)
 
     def tensor(self) -> np.ndarray:
         """C in σ_ij = C_ijkl ε_kl."""
@@ -54,12 +60,38 @@ class Bricks:
 
     def stiffness(self, cells: np.ndarray) -> np.ndarray:
         """∫ ∂_j v_i C_ijkl ∂_l u_k dV as (cell, 81, 81), by batched products."""
-        jacobian = self._gradients @ self.mesh.points[self.mesh.cells[cells]][:, None]
-        gradients = (np.linalg.inv(jacobian) @ self._gradients).reshape(len(cells), 27, 81)
-        volumes = np.linalg.det(jacobian) * self._weights
+        gradients, volumes = self._mapped(cells)
         products = (gradients * volumes[..., None]).transpose(0, 2, 1) @ gradients  # (j, a), (l, b)
         by_nodes = products.reshape(-1, 3, 27, 3, 27).transpose(0, 2, 4, 1, 3).reshape(-1, 729, 9)
         return (by_nodes @ self._tensors[cells]).reshape(-1, 27, 27, 3, 3).transpose(0, 1, 3, 2, 4).reshape(-1, 81, 81)
+
+    def _mapped(self, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Gradients as (cell, Gauss point, axis and node), and the volume of each point."""
+        jacobian = self._gradients @ self.mesh.points[self.mesh.cells[cells]][:, None]
+        gradients = (np.linalg.inv(jacobian) @ self._gradients).reshape(len(cells), 27, 81)
+        return gradients, np.linalg.det(jacobian) * self._weights
+
+
+class HeatedBricks(Bricks):
+    """A sector whose temperature does not vary with θ. Its rise at the section's Gauss points are further unknowns.
+
+    `rings` (cell, 9) numbers those points, with z fastest. Condensing the solid onto a face and onto these unknowns
+    gives the load that each puts on that face, as minus their block of the stiffness.
+    """
+
+    def __init__(self, mesh: Mesh, materials: Mapping[str, Elastic], rings: np.ndarray) -> None:
+        super().__init__(mesh, materials)
+        self.unknowns = np.column_stack([self.unknowns, 3 * len(mesh.points) + rings])
+        self._thermal_stress = np.zeros((len(mesh.cells), 3))
+        for name, cells in mesh.regions.items():
+            self._thermal_stress[cells] = materials[name].thermal_stress()
+
+    def stiffness(self, cells: np.ndarray) -> np.ndarray:
+        """The elastic block, bordered by -∫ ∂_i v_i β_i T dV."""
+        gradients, volumes = self._mapped(cells)
+        around = (gradients * volumes[..., None]).reshape(-1, 3, 3, 3, 3, 27).sum(axis=2).reshape(-1, 9, 3, 27)
+        loads = (around.mT * self._thermal_stress[cells, None, None]).reshape(-1, 9, 81)
+        return np.block([[super().stiffness(cells), -loads.mT], [-loads, np.zeros((len(cells), 9, 9))]])
 
 
 def face_areas(mesh: Mesh, boundary: str) -> np.ndarray:

@@ -13,7 +13,7 @@ from scipy.special import spherical_jn
 
 from fem import quadratic
 from fem.elasticity import Elastic
-from fem.linear import factorise
+from fem.linear import Solver, factorise
 from fem.plane import Space, gauss_points
 from meshes import Mesh
 
@@ -61,8 +61,22 @@ class Revolved:
         where = np.searchsorted(self._free, 3 * nodes + AXIAL)
         forces = np.zeros((len(self._free), len(nodes)), order="F")
         forces[where, np.arange(len(nodes))] = 1
+        return self._factorised(harmonic)(forces)[where]
+
+    def solver(self, harmonic: float) -> Solver:
+        """From forces per radian to displacements. Node n has the unknowns 3n + direction."""
+        solve = self._factorised(harmonic)
+
+        def displacements(forces: np.ndarray) -> np.ndarray:
+            moved = np.zeros(forces.shape)
+            moved[self._free] = solve(forces[self._free])
+            return moved
+
+        return displacements
+
+    def _factorised(self, harmonic: float) -> Solver:
         K0, K1, K2 = self._stiffness
-        return factorise(K0 + harmonic * K1 + harmonic**2 * K2)(forces)[where]
+        return factorise(K0 + harmonic * K1 + harmonic**2 * K2)
 
     def patch_compliance(self, nodes: np.ndarray, theta: np.ndarray, spacing: float = 1.4) -> np.ndarray:
         """Axial displacement for unit axial force, between the points of a patch of the surface.

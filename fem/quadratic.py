@@ -4,6 +4,8 @@ from functools import reduce
 
 import numpy as np
 
+from fem.plane import gauss_points
+
 
 def shapes(x: np.ndarray) -> np.ndarray:
     """(point, node) for nodes at -1, 0 and 1."""
@@ -33,3 +35,22 @@ def interpolation(lines: np.ndarray, x: np.ndarray) -> np.ndarray:
     local = 2 * (x - lines[cell]) / np.diff(lines)[cell] - 1
     matrix[np.arange(len(x))[:, None], 2 * cell[:, None] + np.arange(3)] = shapes(local)
     return matrix
+
+
+def gauss_projection(lines: np.ndarray, onto: np.ndarray) -> np.ndarray:
+    """The (point, node) matrix to the three Gauss points of each cell of another grid over the same span.
+
+    It keeps the integral against every quadratic on those cells, so a layer thinner than a cell is not lost.
+    """
+    x, weights = gauss_points(np.union1d(lines, onto))
+    cell = np.clip(np.searchsorted(onto, x) - 1, 0, len(onto) - 2)
+    local = 2 * (x - onto[cell]) / np.diff(onto)[cell] - 1
+    tests = np.zeros((len(x), 3 * len(onto) - 3))
+    tests[np.arange(len(x))[:, None], 3 * cell[:, None] + np.arange(3)] = shapes(local / np.sqrt(0.6))
+    return (tests.T * weights) @ interpolation(lines, x) / gauss_points(onto)[1][:, None]
+
+
+def ring_products(lines: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """∫ u v r dr, as (node of `lines`, node of `others`)."""
+    r, weights = gauss_points(np.union1d(lines, others))
+    return (interpolation(lines, r).T * weights * r) @ interpolation(others, r)

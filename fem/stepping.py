@@ -57,10 +57,13 @@ class Step:
 class Integrator:
     """K holds the stiff part of the problem. The source may depend on y; where it does so strongly, steps shrink."""
 
-    def __init__(self, mass: sparse.spmatrix, stiffness: sparse.spmatrix) -> None:
-        self._mass, self._stiffness = sparse.csr_matrix(mass), sparse.csr_matrix(stiffness)
+    def __init__(self, mass: sparse.spmatrix | np.ndarray, stiffness: sparse.spmatrix | np.ndarray) -> None:
+        """Plain arrays suit a small system, and are inverted outright."""
+        dense = isinstance(mass, np.ndarray) and isinstance(stiffness, np.ndarray)
+        M, K = (mass, stiffness) if dense else (sparse.csr_matrix(mass), sparse.csr_matrix(stiffness))
+        self._mass, self._stiffness = M, K
         self._solver: Callable[[float], Solver] = lru_cache(maxsize=24)(
-            lambda h: factorise(self._mass + _GAMMA * h * self._stiffness)
+            lambda h: np.linalg.inv(M + _GAMMA * h * K).dot if dense else factorise(M + _GAMMA * h * K)
         )
 
     def march(
@@ -110,8 +113,9 @@ class Integrator:
         tolerance: np.ndarray | float,
     ) -> tuple[Step, float]:
         """One step and its error over the tolerance, which is infinite if a stage does not settle."""
-        solve = self._solver(h)
-        rates = np.tile(rate, (len(TABLEAU), 1))
+        solve = self._solver(float(f"{h:.10g}"))  # evenly spaced times differ by rounding alone
+        rates = np.empty((len(TABLEAU), len(rate)))
+        rates[0] = rate
         y = state
         for i in range(1, len(TABLEAU)):
             known = state + h * TABLEAU[i, :i] @ rates[:i]
@@ -121,7 +125,7 @@ class Integrator:
             for _ in range(_MOST_STAGE_ITERATIONS):
                 rates[i] = solve(source(t + _STAGE_TIMES[i] * h, y) - restoring)
                 previous, y = y, known + _GAMMA * h * rates[i]
-                changes.append(np.max(np.abs(y - previous) / tolerance))
+                changes.append((np.abs(y - previous) / tolerance).max())
                 if not _STAGE_TOLERANCE <= changes[-1] < changes[-3]:
                     break
             if not changes[-1] < _STAGE_TOLERANCE:

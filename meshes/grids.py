@@ -60,6 +60,25 @@ def rectangles(r: np.ndarray, z: np.ndarray, regions: Mapping[str, tuple[Span, S
     return Mesh(points[used], kept.reshape(-1, 4), {name: np.flatnonzero(owner == n) for n, name in enumerate(regions)})
 
 
+def joined(meshes: Sequence[Mesh]) -> Mesh:
+    """Plane meshes as one. Points that coincide are merged, and so are regions of the same name."""
+    points = np.vstack([mesh.points for mesh in meshes])
+    keys = np.empty(points.shape, dtype=int)
+    for axis, x in enumerate(points.T):
+        levels, level = np.unique(x, return_inverse=True)
+        keys[:, axis] = np.r_[0, np.cumsum(np.diff(levels) > 1e-11 * np.ptp(x))][level]
+    _, first, merged = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    cells: list[np.ndarray] = []
+    regions: dict[str, np.ndarray] = {}
+    start = 0
+    for mesh in meshes:
+        for name, own in mesh.regions.items():
+            regions[name] = np.r_[regions.get(name, own[:0]), own + sum(map(len, cells))]
+        cells.append(merged.ravel()[start + mesh.cells])
+        start += len(mesh.points)
+    return Mesh(points[first], np.vstack(cells), regions)
+
+
 def sector(r: np.ndarray, theta: np.ndarray, z: np.ndarray, layers: Mapping[str, Span]) -> Mesh:
     """Curved 27-node bricks between cylindrical grid lines, in layers along z.
 

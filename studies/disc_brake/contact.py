@@ -1,4 +1,4 @@
-"""Static contact of one floating pad on the disc. It is linear in the load, so it is solved for a unit clamp force."""
+"""Contact of one floating pad on the disc. When cold it is linear in the load, so it is solved for a unit force."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,11 +9,13 @@ from scipy import sparse
 from fem import quadratic
 from fem.condensation import Condensed
 from fem.contact import floating_compliance, solve_contact
-from fem.elasticity import Bricks, face_areas, face_sampler
+from fem.elasticity import Bricks, Elastic, HeatedBricks, face_areas, face_sampler
 from fem.harmonic import AXIAL, HOOP, RADIAL, Revolved
 from fem.plane import gauss_points
 from meshes.grids import with_midpoints
 from studies.disc_brake.grids import ContactGrid, contact_grid
+from studies.disc_brake.materials import elastic_regions
+from studies.disc_brake.rubbing import Distortion
 from studies.disc_brake.schema import DiscBrake
 
 
@@ -32,11 +34,7 @@ class Track:
 
     def shares(self, lines: np.ndarray) -> np.ndarray:
         """The share that falls to each node of another quadratic grid."""
-        r, weights = gauss_points(np.union1d(self.lines, lines))
-        return (weights * r * self.at(r)) @ quadratic.interpolation(lines, r)
-
-    def at(self, r: np.ndarray) -> np.ndarray:
-        return quadratic.interpolation(self.lines, r) @ self.density
+        return quadratic.ring_products(lines, self.lines) @ self.density
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +47,7 @@ class PadContact:
     closure: np.ndarray  # positive where the faces touch, negative where they have parted
     displacement: np.ndarray  # (point of the pad, axis)
     approach: float
+    distortion: Distortion | None  # for thermoelastic pressure
 
     @property
     def effective_radius(self) -> float:
@@ -57,8 +56,19 @@ class PadContact:
 
     @cached_property
     def track(self) -> Track:
-        r, weights = gauss_points(self.grid.r)
-        return Track(self.grid.r, self.forces.sum(axis=1) / ((weights * r) @ quadratic.interpolation(self.grid.r, r)))
+        areas = quadratic.ring_products(self.grid.r, self.grid.r).sum(axis=0)
+        return Track(self.grid.r, self.forces.sum(axis=1) / areas)
+
+    def spreading(self, lines: np.ndarray) -> np.ndarray:
+        """From the force at each radius to the nodes of another quadratic grid."""
+        products = quadratic.ring_products(lines, self.grid.r)
+        return products / products.sum(axis=0)
+
+    @property
+    def loaded_arc(self) -> float:
+        """The angle of an even band that is spread as widely as the pressure; at most the pad's."""
+        theta, along = with_midpoints(self.grid.theta), self.forces.sum(axis=0)
+        return float(min(np.ptp(theta), np.sqrt(12 * along @ (theta - along @ theta) ** 2)))
 
     @property
     def contact_fraction(self) -> float:
@@ -89,8 +99,12 @@ def press(brake: DiscBrake, level: int, coarser: PadContact | None = None) -> Pa
     restraints = np.array([3 * inner, 3 * inner + 1, 3 * outer + 1])
     loaded, shares = _loaded_surface(brake, grid)
     load = np.outer(shares @ loaded, (0, 0, -1)).ravel()
-    pad = Condensed(Bricks(mesh, materials), 3 * face + 2, restraints, load)
-    disc = Revolved(grid.disc, materials, {"bore": (RADIAL, HOOP), "mid_plane": (AXIAL,)})
+    solid, rings = _pad_solid(brake, grid, materials)
+    pad = Condensed(solid, np.r_[3 * face + 2, len(load) + np.arange(rings)], restraints, np.r_[load, np.zeros(rings)])
+    stiffness, pad_load = pad.stiffness[: len(face), : len(face)], pad.load[: len(face)]
+    bore = (RADIAL, HOOP) if brake.disc.mounting == "fixed" else (HOOP,)
+    regions = elastic_regions(brake.solids()["disc"], brake.disc.core_fraction)
+    disc = Revolved(grid.disc, regions, {"bore": bore, "mid_plane": (AXIAL,)})
     track = disc.space.boundary_nodes("track")
     track = track[np.argsort(disc.space.nodes[0, track])]
 
@@ -98,16 +112,23 @@ def press(brake: DiscBrake, level: int, coarser: PadContact | None = None) -> Pa
     modes = np.column_stack(
         [np.ones(len(face)), (plan - plan.mean(axis=0)) / brake.pad.width]
     )  # sink, and tilt two ways
-    pad_compliance = floating_compliance(pad.stiffness, modes)
+    pad_compliance = floating_compliance(stiffness, modes)
     compliance = pad_compliance + disc.patch_compliance(track, grid.theta)
     start = None if coarser is None else (_resampled(coarser.closure, coarser.grid, r, theta) >= 0).ravel()
-    contact = solve_contact(compliance, pad_compliance @ pad.load, modes, -modes.T @ pad.load, start)
+    open_gaps, resultants = pad_compliance @ pad_load, -modes.T @ pad_load
+    contact = solve_contact(compliance, open_gaps, modes, resultants, start)
+    distortion = None
+    if rings:
+        warping = -pad_compliance @ pad.stiffness[: len(face), len(face) :]
+        bulging = -np.repeat(np.eye(len(r)), len(theta), axis=0)
+        gaps = np.column_stack([open_gaps, warping, bulging])
+        distortion = Distortion(compliance, gaps, modes, resultants, contact.forces)
 
-    face_displacement = pad_compliance @ (contact.forces + pad.load) + modes @ contact.motion
-    displacement = pad.displacement(face_displacement).reshape(-1, 3)
+    face_displacement = pad_compliance @ (contact.forces + pad_load) + modes @ contact.motion
+    displacement = pad.displacement(np.r_[face_displacement, np.zeros(rings)])[: len(load)].reshape(-1, 3)
     pressure = contact.forces / face_areas(mesh, "bottom")[face]
     # Pressure and gap on one scale place the edge of contact between nodes: the gap that a node's force would close.
-    closure = contact.forces / pad.stiffness.diagonal() - contact.gaps
+    closure = contact.forces / stiffness.diagonal() - contact.gaps
     shape = len(r), len(theta)
     return PadContact(
         grid,
@@ -116,7 +137,17 @@ def press(brake: DiscBrake, level: int, coarser: PadContact | None = None) -> Pa
         closure.reshape(shape),
         displacement,
         float(shares @ np.abs(loaded @ displacement[:, 2])),
+        distortion,
     )
+
+
+def _pad_solid(brake: DiscBrake, grid: ContactGrid, materials: dict[str, Elastic]) -> tuple[Bricks, int]:
+    """The bricks, and the number of temperatures that they take."""
+    if not brake.thermoelastic:
+        return Bricks(grid.pad, materials), 0
+    across, along, through = (len(lines) - 1 for lines in (grid.r, grid.theta, grid.z))
+    rings = np.arange(9 * across * through).reshape(across, 1, 3, through, 3).transpose(0, 1, 3, 2, 4)
+    return HeatedBricks(grid.pad, materials, rings.repeat(along, axis=1).reshape(-1, 9)), rings.size
 
 
 def _loaded_surface(brake: DiscBrake, grid: ContactGrid) -> tuple[sparse.csr_matrix, np.ndarray]:

@@ -5,17 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from meshes import Mesh
-from meshes.grids import graded, rectangles, sector
+from meshes.grids import Span, graded, joined, rectangles, sector
+from studies.disc_brake.parts import Disc
 from studies.disc_brake.schema import DiscBrake
 
 _CONTACT_RATIO = 1.45  # of cell sizes, between levels
 _HEAT_RATIO = 1.6
+PART_OF = {"disc": "disc", "core": "disc", "hat": "disc", "pad": "pad", "backplate": "backplate"}  # by region
 
 
 @dataclass(frozen=True, eq=False)
 class ContactGrid:
     r: np.ndarray  # the pad's grid lines
     theta: np.ndarray
+    z: np.ndarray
     pad: Mesh
     disc: Mesh
 
@@ -44,42 +47,79 @@ def contact_grid(brake: DiscBrake, level: int) -> ContactGrid:
     depth = [(0.0, 0.0, 0.3 * skin)] + [(pad.height, pad.height, p.diameter / 16) for p in brake.clamp.pistons]
     z = graded([0, pad.thickness, pad.height], depth, growth=1.3, largest=max(pad.height, short / 2), times=1 / fine)
     disc_r = _across_disc(brake, r, across[:2], growth, fine * disc.width / 3)
-    disc_z = graded([-disc.thickness / 2, 0], [(0, 0, edge)], growth=growth, largest=disc.thickness)
-    section = rectangles(disc_r, disc_z, {"disc": ((disc_r[0], disc_r[-1]), (disc_z[0], 0))})
+    disc_z = graded(_disc_breaks(disc), [(0, 0, edge)], growth=growth, largest=disc.thickness)
+    section = _half_disc(disc, disc_r, disc_z, {})
     section = section.with_boundaries(
         bore=section.edges_along((disc_r[0], disc_z[0]), (disc_r[0], 0)),
         mid_plane=section.edges_along((disc_r[0], disc_z[0]), (disc_r[-1], disc_z[0])),
         track=section.edges_along((r[0], 0), (r[-1], 0)),
     )
-    return ContactGrid(r, theta, sector(r, theta, z, pad.layers()), section)
+    return ContactGrid(r, theta, z, sector(r, theta, z, pad.layers()), section)
 
 
 def heat_grid(brake: DiscBrake, level: int, duration: float) -> tuple[np.ndarray, Mesh]:
     """The grid lines across the pad, and the r-z mesh of all parts, for heating that lasts about `duration`."""
-    pad, disc, solids, fine = brake.pad, brake.disc, brake.solids(), _HEAT_RATIO**-level
+    pad, disc, fine = brake.pad, brake.disc, _HEAT_RATIO**-level
     growth, bottom = 0.9 * fine, -disc.thickness / 2
 
-    def reach(part: str, conductivity: float) -> float:
-        return np.sqrt(conductivity / solids[part].heat_capacity * duration)
+    def reaches(part: str) -> np.ndarray:
+        """In the plane, and along the axis."""
+        capacity, *conductivities = brake.solids()[part].thermal(brake.cooling.ambient)
+        return np.sqrt(np.array(conductivities) / capacity * duration)
 
-    edge = 0.12 * min(reach("disc", solids["disc"].conductivity.in_plane), pad.width / 4) * fine**2
+    edge = 0.12 * min(reaches("disc")[0], pad.width / 4) * fine**2
     edges = [(radius, radius, edge) for radius in (pad.inner_radius, pad.outer_radius)]
     r = graded([pad.inner_radius, pad.outer_radius], edges, growth=growth, largest=fine * pad.width / 6)
     disc_r = _across_disc(brake, r, edges, growth, fine * disc.width / 4)
     z = np.zeros(0)
-    for part, breaks in (("disc", [bottom, 0]), ("pad", [0, pad.thickness, pad.height])):
-        skin = 0.15 * min(reach(part, solids[part].conductivity.axial), np.ptp(breaks)) * fine**1.5
+    for part, breaks in (("disc", _disc_breaks(disc)), ("pad", [0, pad.thickness, pad.height])):
+        skin = 0.15 * min(reaches(part)[1], np.ptp(breaks)) * fine**1.5
         z = np.union1d(z, graded(breaks, [(0, 0, skin)], growth=growth, largest=fine * np.ptp(breaks)))
-    inner, outer, top = r[0], r[-1], z[-1]
-    layers = {name: ((inner, outer), span) for name, span in pad.layers().items()}
-    mesh = rectangles(disc_r, z, {"disc": ((disc_r[0], disc_r[-1]), (bottom, 0))} | layers)
-    outline = mesh.outline()
-    height = mesh.points[outline, 1].mean(axis=1)
-    return r, mesh.with_boundaries(
-        track=mesh.edges_along((inner, 0), (outer, 0)),
-        bare_disc=outline[(height <= 0) & (height > bottom)],
-        bare_pad=outline[(height > 0) & (height <= top)],
-    )
+    mesh = _half_disc(disc, disc_r, z, {name: ((r[0], r[-1]), span) for name, span in pad.layers().items()})
+    if disc.hat:
+        mesh = _on_hat(brake, mesh, disc_r, z, fine)
+    outline, low = mesh.outline(), mesh.points[:, 1].min()
+    r_middle, height = mesh.points[outline].mean(axis=1).T
+    on_pad = (height > 0) | ((height < -disc.thickness) & (r_middle > (disc.inner_radius + r[0]) / 2))
+    insulated = (height == low) & ~on_pad  # the mid-plane
+    if disc.hat:
+        insulated = np.isclose(height, -disc.thickness - disc.hat.length, rtol=1e-9) & (r_middle < disc.inner_radius)
+    mesh = mesh.with_boundaries(bare_disc=outline[~on_pad & ~insulated], bare_pad=outline[on_pad])
+    return r, _parted(mesh) if brake.interface else mesh
+
+
+def _disc_breaks(disc: Disc) -> list[float]:
+    return [-disc.thickness / 2, *([(disc.vents.height - disc.thickness) / 2] if disc.vents else []), 0]
+
+
+def _half_disc(disc: Disc, r: np.ndarray, z: np.ndarray, others: dict[str, tuple[Span, Span]]) -> Mesh:
+    bottom, *cheek, _ = _disc_breaks(disc)
+    layers = {"disc": (bottom, 0.0)} | {"core": (bottom, top) for top in cheek}
+    return rectangles(r, z, {name: ((r[0], r[-1]), span) for name, span in layers.items()} | others)
+
+
+def _on_hat(brake: DiscBrake, half: Mesh, r: np.ndarray, z: np.ndarray, fine: float) -> Mesh:
+    """The half, its mirror image, and the hat."""
+    disc, hat = brake.disc, brake.disc.hat
+    assert hat
+    face, bore, end = -disc.thickness, r[0], -disc.thickness - hat.length
+    within = z[z <= 0]
+    across = graded([bore - hat.thickness, bore], [], growth=1, largest=hat.thickness, times=1 / fine)
+    along = graded([end, face], [(face, face, fine * hat.thickness / 2)], growth=0.5 * fine, largest=fine * hat.length)
+    tube = rectangles(across, np.r_[along, face - within[-2:0:-1], within], {"hat": ((across[0], bore), (end, 0))})
+    image = Mesh(half.points * (1, -1) + (0, face), half.cells[:, ::-1], half.regions)
+    return joined([half, image, tube])
+
+
+def _parted(mesh: Mesh) -> Mesh:
+    """With points of their own for the pads' rubbing faces."""
+    pads = mesh.cells_in(name for name in mesh.regions if PART_OF[name] != "disc")
+    shared = np.intersect1d(mesh.cells[pads], np.delete(mesh.cells, pads, axis=0))
+    own, cells = np.arange(len(mesh.points)), mesh.cells.copy()
+    own[shared] = len(mesh.points) + np.arange(len(shared))
+    cells[pads] = own[cells[pads]]
+    boundaries = {**mesh.boundaries, "bare_pad": own[mesh.boundaries["bare_pad"]]}
+    return Mesh(np.vstack([mesh.points, mesh.points[shared]]), cells, mesh.regions, boundaries)
 
 
 def _across_disc(

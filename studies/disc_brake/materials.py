@@ -1,14 +1,17 @@
 """Solids that are isotropic, or transversely isotropic about the brake's axis."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Generic, Self, TypeVar
 
 import numpy as np
 from pydantic import model_validator
 
 from fem.elasticity import Elastic
+from fem.enthalpy import Law
 from studies.errors import BadKey
 from studies.library import Material
-from studies.schema import Conductivity, Density, In, SpecificHeat, Table
+from studies.properties import ConductivityLaw, Property, SpecificHeatLaw
+from studies.schema import Density, In, Table
 
 Value = TypeVar("Value", bound=float)
 Modulus = Annotated[float, In("Pa")]
@@ -29,26 +32,56 @@ class Directional(Table, Generic[Value]):
         return {"in_plane": data, "axial": data}
 
 
+class Conductivities(Table):
+    """Laws over temperature in the disc's plane and along its axis. One law stands for both."""
+
+    in_plane: ConductivityLaw
+    axial: ConductivityLaw
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        if isinstance(data, dict) and data.keys() & cls.model_fields:
+            return data
+        return dict.fromkeys(cls.model_fields, ConductivityLaw.expand(data))
+
+
+def over_rise(law: Property, datum: float) -> Law:
+    """The law above a datum, held at its end values where its data end, and never near zero."""
+    low, high = law.limits(datum)
+    least = 0.01 * law.at(np.clip(datum, low, high))
+    return lambda rise: np.maximum(law.at(np.clip(datum + rise, low, high)), least)
+
+
 class Solid(Material):
     kind = "solid"
     density: Density
-    specific_heat: SpecificHeat
-    conductivity: Directional[Conductivity]
+    specific_heat: SpecificHeatLaw
+    conductivity: Conductivities
     youngs_modulus: Directional[Modulus]
     poisson_ratio: Directional[Annotated[float, In("1", "any")]]
     """The axial ratio is -strain_z / strain_r under radial stress."""
     shear_modulus: Modulus | None = None
     """In the r-z plane. Needed unless the solid is isotropic."""
     expansion: Directional[Annotated[float, In("1/K", "any")]] | None = None
+    """Needed for thermoelastic pressure."""
 
-    @property
-    def heat_capacity(self) -> float:
-        """Per volume."""
-        return self.density * self.specific_heat
+    def laws(self) -> dict[str, Property]:
+        k = self.conductivity
+        return {"specific_heat": self.specific_heat, "conductivity.in_plane": k.in_plane, "conductivity.axial": k.axial}
+
+    def thermal(self, temperature: float) -> tuple[float, float, float]:
+        """Heat capacity per volume, and the conductivities in the plane and along the axis."""
+        heat, in_plane, axial = (
+            law.value if law.is_constant else float(over_rise(law, temperature)(np.zeros(())))
+            for law in self.laws().values()
+        )
+        return self.density * heat, in_plane, axial
 
     def elastic(self) -> Elastic:
         E, nu = self.youngs_modulus, self.poisson_ratio
-        return Elastic(E.in_plane, E.axial, nu.in_plane, nu.axial, self.shear_modulus or E.axial / (2 * (1 + nu.axial)))
+        shear = self.shear_modulus or E.axial / (2 * (1 + nu.axial))
+        expansion = (self.expansion.in_plane, self.expansion.axial) if self.expansion else ()
+        return Elastic(E.in_plane, E.axial, nu.in_plane, nu.axial, shear, *expansion)
 
     @model_validator(mode="after")
     def _is_stable(self) -> Self:
@@ -61,3 +94,17 @@ class Solid(Material):
         if np.linalg.eigvalsh(self.elastic().compliance()).min() <= 0:
             raise BadKey("poisson_ratio", "no stable solid has these ratios with these moduli; lower the ratios")
         return self
+
+
+def elastic_regions(disc: Solid, core_fraction: float) -> dict[str, Elastic]:
+    """The disc's regions. Vanes carry the clamp force and shear, but almost no stress in the disc's plane."""
+    solid = disc.elastic()
+    core = replace(
+        solid,
+        in_plane_modulus=0.01 * core_fraction * solid.in_plane_modulus,
+        axial_modulus=core_fraction * solid.axial_modulus,
+        in_plane_poisson=0.0,
+        axial_poisson=0.0,
+        axial_shear_modulus=core_fraction * solid.axial_shear_modulus,
+    )
+    return {"disc": solid, "hat": solid, "core": core}

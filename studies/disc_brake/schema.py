@@ -1,166 +1,61 @@
 """The case file of a disc brake."""
 
-from itertools import combinations, pairwise
-from typing import Annotated, Any, Literal, Self
+import re
+from itertools import combinations
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, StrictBool, model_validator
 
 from studies import library
+from studies.disc_brake.friction import Friction
 from studies.disc_brake.materials import Solid
+from studies.disc_brake.parts import THINNEST, Backplate, Disc, Interface, Pad, Probe, Ring
+from studies.disc_brake.service import AlongRoad, Clamp, Cooling, Duty, Log, Rotor, Vehicle
 from studies.errors import BadKey, suggestion
-from studies.schema import Angle, Duration, FilmCoefficient, Fraction, In, Inertia, Length, Stress, Table, Temperature
+from studies.schema import Table
 from studies.units import written
 
 _ROUNDING = 1e-9  # m; parts that just touch are allowed
-THINNEST = 1e-3  # of the disc's radius
-
-
-class Ring(Table):
-    inner_radius: Length
-    outer_radius: Length
-    thickness: Length
-    material: str
-    """A name under [materials], or from the library."""
-
-    @property
-    def width(self) -> float:
-        return self.outer_radius - self.inner_radius
-
-    @property
-    def area_per_radian(self) -> float:
-        return (self.outer_radius**2 - self.inner_radius**2) / 2
-
-    @model_validator(mode="after")
-    def _has_width(self) -> Self:
-        self.require_larger("outer_radius", "inner_radius")
-        return self
-
-
-class Backplate(Table):
-    thickness: Length
-    material: str
-
-
-class Pad(Ring):
-    angle: Annotated[float, In("rad")]
-    backplate: Backplate | None = None
-    """Bonded to the pad's back, with the same outline."""
-
-    @property
-    def area(self) -> float:
-        return self.angle * self.area_per_radian
-
-    @property
-    def height(self) -> float:
-        return self.thickness + (self.backplate.thickness if self.backplate else 0.0)
-
-    def layers(self) -> dict[str, tuple[float, float]]:
-        """The span in z of each layer, from the rubbing face."""
-        return {"pad": (0.0, self.thickness)} | ({"backplate": (self.thickness, self.height)} if self.backplate else {})
-
-    @model_validator(mode="after")
-    def _is_a_sector(self) -> Self:
-        if not np.radians(1) <= self.angle < 2 * np.pi - 1e-9:
-            raise BadKey("angle", f"{written(self.angle, 'rad')} must be at least 1 deg and less than a full turn")
-        return self
-
-
-class Piston(Table):
-    radius: Length
-    """From the disc's axis to the piston's centre."""
-    angle: Angle = 0.0
-    """From the pad's centre line."""
-    diameter: Length
-
-    @property
-    def area(self) -> float:
-        return np.pi * self.diameter**2 / 4
-
-    @property
-    def centre(self) -> np.ndarray:
-        return self.radius * np.array([np.cos(self.angle), np.sin(self.angle)])
-
-    @property
-    def half_angle(self) -> float:
-        return float(np.arcsin(min(1.0, self.diameter / (2 * self.radius))))
-
-
-class Clamp(Table):
-    pressure: Stress
-    """On the pistons' circles, or on the whole back of each pad if there are none."""
-    ramp: Duration = 0.0
-    """The pressure rises linearly from zero in this time."""
-    pistons: tuple[Piston, ...] = ()
-
-
-class Friction(Table):
-    temperature: tuple[Temperature, ...] | None = None
-    """Rising. Leave it out for a constant coefficient."""
-    coefficient: tuple[Fraction, ...] = Field(min_length=1)
-    """Linear between the temperatures and constant beyond them; or one number."""
-
-    @classmethod
-    def expand(cls, data: Any) -> Any:
-        single = isinstance(data, dict) and isinstance(data.get("coefficient"), int | float)
-        return data | {"coefficient": [data["coefficient"]]} if single else data
-
-    def at(self, temperature: Any) -> Any:
-        return np.interp(temperature, self.temperature or (0.0,), self.coefficient)
-
-    @model_validator(mode="after")
-    def _is_a_curve(self) -> Self:
-        if len(self.coefficient) != len(self.temperature or (0.0,)):
-            raise BadKey("temperature", f"give one temperature for each of the {len(self.coefficient)} coefficients")
-        if any(low >= high for low, high in pairwise(self.temperature or ())):
-            raise BadKey("temperature", "must rise from each value to the next")
-        if max(self.coefficient) > 5:
-            raise BadKey("coefficient", f"{max(self.coefficient):g} is no friction coefficient; write 40 % as 0.4")
-        return self
-
-
-class Rotor(Table):
-    inertia: Inertia
-    """Of everything that the brake stops, the disc included."""
-    speed: Annotated[float, In("rad/s")]
-
-    @property
-    def energy(self) -> float:
-        return self.inertia * self.speed**2 / 2
-
-
-class Cooling(Table):
-    ambient: Temperature
-    """Also the starting temperature."""
-    film_coefficient: FilmCoefficient = 0.0
-    """On every outer surface that is not in contact, but for the pads' end faces."""
 
 
 class Model(Table):
-    pressure: Literal["uniform", "static"] = "static"
-    """The contact pressure that makes the heat in the stop."""
+    pressure: Literal["uniform", "static", "thermoelastic"] = "static"
+    """The contact pressure that makes the heat."""
     flash_temperature: StrictBool = False
 
-    @model_validator(mode="after")
-    def _is_supported(self) -> Self:
-        if self.flash_temperature:
-            raise BadKey("flash_temperature", "this release has no flash temperature; set it to false")
-        return self
+
+def _with_log_layout(data: dict[str, Any]) -> dict[str, Any]:
+    """The columns to read from a log depend on the probes, and on whether there is a vehicle."""
+    duty, probes = data.get("duty"), data.get("probes")
+    names = list(probes) if isinstance(probes, dict) else []
+    for name in names:
+        if not re.fullmatch(r"[\w-]+", name) or name.lower() in ("time", "speed", "pressure", "torque"):
+            raise BadKey(f"probes.{name}", "use letters, digits, - and _, and not time, speed, pressure or torque")
+    if not isinstance(duty, dict) or not isinstance(log := Log.expand(duty.get("log")), dict):
+        return data
+    return data | {"duty": duty | {"log": log | {"layout": ("vehicle" in data, names)}}}
 
 
 class DiscBrake(Table):
     materials: dict[str, Solid] = Field(default_factory=dict)
-    disc: Ring
+    disc: Disc
     pad: Pad
-    clamp: Clamp
+    interface: Interface | None = None
+    """Without it, pad and disc share one temperature."""
+    clamp: Clamp = Field(default_factory=Clamp)
     friction: Friction
-    rotor: Rotor
+    rotor: Rotor | None = None
+    vehicle: Vehicle | None = None
+    duty: Duty = Field(default_factory=Duty)
     cooling: Cooling
+    probes: dict[str, Probe] = Field(default_factory=dict)
     model: Model = Field(default_factory=Model)
 
     @classmethod
     def expand(cls, data: Any) -> Any:
         """A part may name a library material that [materials] does not list."""
+        data = _with_log_layout(data)
         parts = [data.get("disc"), pad := data.get("pad"), pad.get("backplate") if isinstance(pad, dict) else None]
         named = [part.get("material") for part in parts if isinstance(part, dict)]
         own = data.get("materials", {})
@@ -169,12 +64,50 @@ class DiscBrake(Table):
         return data | {"materials": {name: name for name in named if name in library.names("solid")} | own}
 
     @property
+    def loaded_area(self) -> float:
+        return sum(piston.area for piston in self.clamp.pistons) or self.pad.area
+
+    @property
     def clamp_force(self) -> float:
         """On one pad, at full pressure."""
-        return self.clamp.pressure * (sum(piston.area for piston in self.clamp.pistons) or self.pad.area)
+        table = self.duty.log or self.clamp.history
+        return self.loaded_area * (float(table.pressures.max()) if table else self.clamp.pressure or 0.0)
+
+    @property
+    def start_temperature(self) -> float:
+        return self.duty.initial_temperature or self.cooling.ambient
+
+    @property
+    def thermoelastic(self) -> bool:
+        return self.model.pressure == "thermoelastic"
+
+    @property
+    def has_constant_properties(self) -> bool:
+        return all(law.is_constant for solid in self.solids().values() for law in solid.laws().values())
+
+    def at_shaft(self, rate: float) -> float:
+        """A speed or deceleration in radians, even if it was given along the road."""
+        return rate / self.vehicle.wheel_radius if self.vehicle and isinstance(rate, AlongRoad) else float(rate)
+
+    @property
+    def speed(self) -> float:
+        """Of the shaft, at the start of each stop; the highest, in a log."""
+        if self.duty.log:
+            return float(self.duty.log.speeds.max()) / (self.vehicle.wheel_radius if self.vehicle else 1)
+        mover = self.rotor or self.vehicle
+        assert mover and mover.speed
+        return self.at_shaft(mover.speed)
+
+    @property
+    def inertia(self) -> float:
+        mover = self.rotor or self.vehicle
+        return mover.inertia if mover else np.inf
 
     def solids(self) -> dict[str, Solid]:
         return {region: self.materials[part.material] for region, part in self._parts().items()}
+
+    def material_key(self, part: str) -> str:
+        return f"materials.{self._parts()[part].material}"
 
     def _parts(self) -> dict[str, Ring | Backplate]:
         parts: dict[str, Ring | Backplate] = {"disc": self.disc, "pad": self.pad}
@@ -198,6 +131,61 @@ class DiscBrake(Table):
             )
         if self.pad.outer_radius > self.disc.outer_radius + _ROUNDING:
             raise BadKey("pad.outer_radius", f"overhangs the rim; give at most {written(self.disc.outer_radius, 'm')}")
+        if self.disc.hat and self.pad.inner_radius < self.disc.inner_radius + least:
+            clear = written(self.disc.inner_radius + least, "m")
+            raise BadKey("pad.inner_radius", f"touches the hat; give at least {clear}")
+        return self
+
+    @model_validator(mode="after")
+    def _materials_serve(self) -> Self:
+        for part, solid in self.solids().items():
+            if self.thermoelastic and solid.expansion is None:
+                raise BadKey(f"{self.material_key(part)}.expansion", "missing; thermoelastic pressure needs it")
+            for key, law in solid.laws().items():
+                if law.at(self.cooling.ambient) <= 0:
+                    raise BadKey(f"{self.material_key(part)}.{key}", "must be above zero at the ambient temperature")
+        return self
+
+    @model_validator(mode="after")
+    def _probes_fit(self) -> Self:
+        for name, probe in self.probes.items():
+            ring, deepest = (self.disc, self.disc.thickness) if probe.part == "disc" else (self.pad, self.pad.height)
+            if not ring.inner_radius - _ROUNDING <= probe.radius <= ring.outer_radius + _ROUNDING:
+                span = f"{written(ring.inner_radius, 'm')} to {written(ring.outer_radius, 'm')}"
+                raise BadKey(f"probes.{name}.radius", f"lies outside the {probe.part}; give {span}")
+            if probe.depth > deepest + _ROUNDING:
+                most = written(deepest, "m")
+                raise BadKey(f"probes.{name}.depth", f"lies outside the {probe.part}; give at most {most}")
+        return self
+
+    @model_validator(mode="after")
+    def _duty_is_whole(self) -> Self:
+        clamp, duty, airflow = self.clamp, self.duty, self.cooling.airflow
+        rates = {"duty.end_speed": duty.end_speed, "duty.deceleration": duty.deceleration}
+        for key, rate in (rates | {"cooling.airflow.speed": airflow and airflow.speed}).items():
+            if isinstance(rate, AlongRoad) and not self.vehicle:
+                raise BadKey(
+                    key, "is along a road, but there is no [vehicle]; give it for the shaft, in rpm or radians"
+                )
+        if duty.log:
+            unused = {
+                "clamp.pressure": clamp.pressure,
+                "clamp.history": clamp.history,
+                "clamp.ramp": clamp.ramp or None,
+            }
+            unused |= {"rotor": self.rotor, "vehicle.speed": self.vehicle and self.vehicle.speed}
+            for key in (key for key, value in unused.items() if value is not None):
+                raise BadKey(key, "duty.log gives the speed and the pressure; remove this")
+            return self
+        self.require_one_of("rotor", "vehicle")
+        if self.vehicle and self.vehicle.speed is None:
+            raise BadKey("vehicle.speed", "missing; give the speed at which braking starts")
+        if (clamp.pressure is None) == (clamp.history is None):
+            raise BadKey("clamp.pressure", "give exactly one of pressure and history")
+        if clamp.history and (clamp.ramp or duty.torque or duty.deceleration):
+            raise BadKey("clamp.history", "sets the pressure; remove clamp.ramp, duty.torque and duty.deceleration")
+        if self.at_shaft(duty.end_speed or 0.0) >= self.speed:
+            raise BadKey("duty.end_speed", "must be below the speed at which braking starts")
         return self
 
     @model_validator(mode="after")

@@ -1,0 +1,104 @@
+"""Contact that is solved again and again while the bodies' shapes change a little at a time."""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from fem.errors import NoSolutionError
+
+_MOST_FLIPS = 120  # nodes that may differ from the stored contact area before it is replaced
+_BLOCK_TRIALS = 8
+_SLACK = 1e-8  # of the whole load
+
+
+class ShiftingContact:
+    """The problem of `fem.contact.solve_contact`, with open gaps = `gaps` @ drive and a load of order one.
+
+    The equations are inverted for one contact area. Any nearby area then costs a solve only as large as the
+    number of nodes that have changed sides. `forces` must carry the load, with none negative.
+    """
+
+    def __init__(
+        self, compliance: np.ndarray, gaps: np.ndarray, modes: np.ndarray, resultants: np.ndarray, forces: np.ndarray
+    ) -> None:
+        scale = compliance.diagonal().mean()
+        self._compliance, self._gaps = compliance / scale, gaps / scale
+        self._modes, self._resultants = modes, resultants
+        self._forces, self._touching = forces.clip(0), forces != 0
+        self._invert(self._touching)
+
+    def forces(self, drive: np.ndarray) -> np.ndarray:
+        self._drive = drive
+        self._unflipped = self._response @ drive + self._offset
+        self._forces, self._touching = self._by_blocks() or self._by_descent()
+        return self._forces
+
+    def _by_blocks(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """Every faulty node changes sides at once. This is fast, but may cycle or let the body tip."""
+        touching = self._touching
+        for _ in range(_BLOCK_TRIALS):
+            found = self._force_or_gap(touching)
+            faulty = found < -_SLACK
+            if not faulty.any():
+                return found * touching, touching
+            touching = touching ^ faulty
+            rigid = self._modes[touching]
+            spread = np.linalg.eigvalsh(rigid.T @ rigid)
+            if spread[0] <= 1e-9 * spread[-1]:
+                break
+        return None
+
+    def _by_descent(self) -> tuple[np.ndarray, np.ndarray]:
+        """From the last forces, which carry the load, the energy falls at every move and no force turns negative."""
+        forces, touching = self._forces.clip(0), self._touching.copy()
+        fresh = np.zeros_like(touching)
+        for _ in range(20 * len(forces)):
+            found = self._force_or_gap(touching)
+            target, faulty = found * touching, found < -_SLACK
+            pulling = faulty & touching
+            if (pulling & fresh).any():
+                touching &= ~(pulling & fresh)
+            elif pulling.any():
+                nodes = np.flatnonzero(pulling)
+                reach = forces[nodes] / (forces - target)[nodes]
+                forces = (forces + reach.min() * (target - forces)).clip(0)
+                touching[nodes[reach.argmin()]] = fresh[:] = False
+            elif faulty.any():
+                forces, fresh = target.clip(0), faulty
+                touching |= fresh
+            else:
+                return target, touching
+        raise NoSolutionError("the contact area between the distorted bodies did not settle")
+
+    def _force_or_gap(self, touching: np.ndarray) -> np.ndarray:
+        """The force at each touching node, and the gap at every other."""
+        flipped = np.flatnonzero(touching != self._base)
+        if len(flipped) > _MOST_FLIPS:
+            self._invert(touching)
+            self._unflipped = self._response @ self._drive + self._offset
+        if not 0 < len(flipped) <= _MOST_FLIPS:
+            return self._unflipped
+        rows = self._effects[flipped]
+        *_, freed, singular = lapack.dgesv(rows[:, flipped].T, -self._unflipped[flipped])
+        if singular:
+            raise NoSolutionError("the distorted body tips over")
+        found = self._unflipped + freed @ rows
+        found[flipped] = freed
+        return found
+
+    def _invert(self, touching: np.ndarray) -> None:
+        """Row i of the effects is what a unit gap (if i touches) or force (if not) at node i does to every node."""
+        self._base = touching.copy()
+        closed, parted = np.flatnonzero(touching), np.flatnonzero(~touching)
+        C, R, n = self._compliance, self._modes, len(closed)
+        inverse = np.linalg.inv(
+            np.block([[C[np.ix_(closed, closed)], R[closed]], [R[closed].T, np.zeros((R.shape[1],) * 2)]])
+        )
+        coupling = np.column_stack([C[np.ix_(parted, closed)], R[parted]])
+        by_closed = np.empty((len(C), len(inverse)))
+        by_closed[closed], by_closed[parted] = inverse[:n], coupling @ inverse
+        self._effects = np.empty_like(C)
+        self._effects[closed] = by_closed[:, :n].T
+        self._effects[np.ix_(parted, closed)] = -by_closed[parted, :n]
+        self._effects[np.ix_(parted, parted)] = C[np.ix_(parted, parted)] - coupling @ by_closed[parted].T
+        self._offset = by_closed[:, n:] @ self._resultants
+        self._response = self._gaps * ~touching[:, None] - by_closed[:, :n] @ self._gaps[closed]

@@ -1,0 +1,204 @@
+"""The calibrated brake: its conduction on a few shapes, under the same friction, cooling and duty as the mesh."""
+
+from dataclasses import dataclass, fields, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from fem import reduction
+from fem.errors import NoSolutionError
+from studies.disc_brake import results
+from studies.disc_brake.answer import solution
+from studies.disc_brake.contact import press
+from studies.disc_brake.duty import simulate
+from studies.disc_brake.history import History
+from studies.disc_brake.plan import Plan
+from studies.disc_brake.plant import Plant
+from studies.disc_brake.rubbing import Distortion, Pressing
+from studies.disc_brake.schema import DiscBrake
+from studies.disc_brake.levels import contact_measures, pressing, solve_levels
+from studies.study import Fitted, Lumping, Range, Solution
+
+SHAPES = 23  # the speed is one more state
+REACH = 0.4  # of speed and pressure, either way, over which the model is checked
+_STEP_LEVEL = -0.5
+_CHECKED_STOPS = 5
+_PATTERNS = 4  # polynomials across the track, for friction that varies with the radius
+_MOST_CONTACT_NODES = 700  # of a thermoelastic model, whose file holds a matrix between them
+_RANGE_UNITS = {"speed": "rad/s", "clamp pressure": "Pa", "time of application": "s", "peak temperature": "K"}
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    plant: Plant
+    pressing: Pressing
+    contact: tuple[float, float, float]  # effective radius, approach per newton, and contact fraction
+    errors: dict[str, float]  # the largest found in the checks
+
+    def run(self, plan: Plan) -> History:
+        return simulate(plan, self.plant, self.pressing, _STEP_LEVEL)
+
+
+def hardware(brake: DiscBrake) -> dict[str, Any]:
+    kept = brake.model_dump(mode="json", exclude_none=True, include={"disc", "pad", "interface", "probes", "materials"})
+    kept["pad"].pop("wear_coefficient", None)
+    used = {brake.material_key(part) for part in brake.solids()}
+    kept["materials"] = {name: solid for name, solid in kept["materials"].items() if f"materials.{name}" in used}
+    kept["clamp"] = brake.clamp.model_dump(mode="json", include={"pistons"})
+    kept["model"] = {"pressure": brake.model.pressure}
+    if not brake.has_constant_properties:
+        kept["cooling"] = brake.cooling.model_dump(mode="json", include={"ambient"})
+    return kept
+
+
+def calibrate(brake: DiscBrake, accuracy: float) -> Fitted:
+    plan = Plan.of(brake).opening(_CHECKED_STOPS)
+    contact, duty, _ = solve_levels(plan, accuracy)
+    pad, section, timescale = contact.solved, duty.solved.section, plan.application()[0]
+    plant, pressed = section.plant, pressing(section, pad)
+    references = [duty.solved.history]
+    for speed, effort in product((1 - REACH, 1 + REACH), repeat=2):
+        try:
+            references.append(simulate(plan.scaled(speed, effort), plant, pressed, duty.level))
+        except NoSolutionError:
+            continue  # the brake fades away here, and the ranges then stop short of it
+    samples = [_heat_responses(plant, pressed.shares, timescale)]
+    if brake.thermoelastic or plant.flows:
+        samples += [_states(reference) for reference in references]
+    shapes = reduction.leading_shapes(plant.capacity, plant.conductance, np.hstack(samples), 1 / timescale, SHAPES)
+    if brake.thermoelastic:
+        for level in range(contact.level, -2, -1):
+            coarse = pad if level == contact.level else press(brake, level)
+            pressed = pressing(section, coarse)
+            if coarse.forces.size <= _MOST_CONTACT_NODES:
+                break
+    small = plant.projected(shapes)
+    network = Network(
+        small if plant.flows else replace(small, shapes=None),
+        pressed.projected(shapes),
+        (pad.effective_radius, pad.approach, pad.contact_fraction),
+        {},
+    )
+    misses = [_misses(network.run(reference.plan), reference) for reference in references]
+    errors = {key: max(miss[key] for miss in misses) for key in misses[0]}
+    visits = [_visited(reference) for reference in references]
+    ranges = {
+        name: Range(min(min(visit[name]) for visit in visits), max(max(visit[name]) for visit in visits), unit)
+        for name, unit in _RANGE_UNITS.items()
+    }
+    ranges["peak temperature"] = replace(ranges["peak temperature"], low=0.0)
+    return Fitted(network=_plain(replace(network, errors=errors)), ranges=ranges, fit_errors=errors)
+
+
+def answer(brake: DiscBrake, network: Network) -> Solution:
+    plan = Plan.of(brake)
+    history = network.run(plan)
+    found = contact_measures(plan, *network.contact) | results.measures(history)
+    answered = replace(
+        solution(history, {key: float(measure.value) for key, measure in found.items()}),
+        visited=_visited(history),
+        effort=[f"Calibrated model: {len(network.plant.even) + 1} states and {history.steps:,} time steps."],
+    )
+    limits = {"braking_time": 0.005, "peak_temperature": 0.03}
+    if not brake.thermoelastic and all(network.errors.get(key, 0) <= limit for key, limit in limits.items()):
+        return answered
+    misses = ", ".join(f"{key} by {100 * error:.2g} %" for key, error in network.errors.items())
+    bands = " It can form only the hot bands that it saw then." if brake.thermoelastic else ""
+    return answered.with_warnings(
+        [
+            f"In its calibration this model missed the finite elements' {misses}.{bands} Confirm a design without --lumped."
+        ]
+    )
+
+
+def read(stored: dict[str, Any]) -> Network:
+    plant, pressed = _arrays(stored["plant"]), _arrays(stored["pressing"])
+    states = len(plant["even"])
+    plant["readouts"] = {name: rows.reshape(-1, states) for name, rows in plant["readouts"].items()}
+    radius, approach, fraction = map(float, stored["contact"])
+    network = Network(
+        Plant(**plant),
+        Pressing(
+            pressed["shares"],
+            float(pressed["arc"]),
+            pressed["distortion"] and Distortion(**pressed["distortion"]),
+            tuple(pressed["distorters"]),
+            pressed["spreading"],
+        ),
+        (radius, approach, fraction),
+        {key: float(error) for key, error in stored["errors"].items()},
+    )
+    small, nodes = network.plant, len(network.pressing.shares)
+    rows = {name: len(small.readouts[name]) for name in ("face", "skins", "surface", "disc_mean", "probes")}
+    if (
+        {small.capacity.shape, small.conductance.shape, small.film.shape} != {(states, states)}
+        or nodes != len(small.radii)
+        or rows["face"] % nodes + rows["skins"] % rows["face"]
+        or rows["surface"] != len(small.surface_areas)
+    ):
+        raise ValueError("its matrices do not fit together")
+    return network
+
+
+def _heat_responses(plant: Plant, shares: np.ndarray, timescale: float) -> np.ndarray:
+    """(node, sample): the temperatures under heat of every pace, from smooth patterns of friction and from cooling."""
+    across = 2 * (plant.radii - plant.radii[0]) / np.ptp(plant.radii) - 1
+    friction = (shares * plant.radii)[:, None] * np.polynomial.legendre.legvander(across, _PATTERNS - 1)
+    friction = np.tile(friction / (shares @ plant.radii) / plant.sides * 0.5 ** np.arange(_PATTERNS), (plant.sides, 1))
+    film, outside = plant.film @ plant.even, plant.readouts["surface"].T @ plant.surface_areas
+    heats = np.column_stack([plant.readouts["face"].T @ friction, *(0.1 * x / x.sum() for x in (film, outside))])
+    paces = np.geomspace(1e-3, 1e3, 13)
+    found = reduction.responses(plant.capacity, plant.conductance, heats, paces / timescale)
+    # Slow heat warms the brake evenly, so each pace is scaled by its differences in temperature.
+    return np.hstack([T / np.ptp(T[:, 0]) / max(1, pace) ** 0.5 for T, pace in zip(found, paces, strict=True)])
+
+
+def _states(history: History) -> np.ndarray:
+    """(node, frame), scaled like the responses."""
+    frames = np.column_stack([frame.x for frame in history.frames])
+    return frames / np.ptp(frames, axis=0).max()
+
+
+def _misses(found: History, reference: History) -> dict[str, float]:
+    ours, theirs = results.measures(found), results.measures(reference)
+    return {
+        key: abs(ours[key].value - theirs[key].value) / (theirs[key].scale or 1)
+        for key in ("braking_time", "peak_temperature", "disc_mean_temperature")
+        if key in theirs
+    }
+
+
+def _visited(history: History) -> dict[str, list[float]]:
+    plan = history.plan
+    return {
+        "speed": [plan.top_speed],
+        "clamp pressure": [plan.full_force / plan.brake.loaded_area],
+        "time of application": [plan.application()[0]],
+        "peak temperature": [float(history.columns["hottest"].max())],
+    }
+
+
+def _plain(value: Any) -> Any:
+    """As JSON holds it."""
+    if isinstance(value, Network | Plant | Pressing | Distortion):
+        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+
+
+def _arrays(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _arrays(item) for key, item in value.items()}
+    if not isinstance(value, list):
+        return value
+    array = np.array(value, dtype=float)
+    if not np.isfinite(array).all():
+        raise ValueError("it holds a number that is not finite")
+    return array
+
+
+LUMPING = Lumping(hardware=hardware, calibrate=calibrate, read=read, answer=answer)

@@ -1,0 +1,95 @@
+"""The finite elements of the contact and of the duty, each refined until the results settle."""
+
+from dataclasses import dataclass
+from functools import lru_cache, partial
+
+import numpy as np
+
+from studies.accuracy import Measure, Refined, headline, refine
+from studies.disc_brake import lumped, results
+from studies.disc_brake.contact import PadContact, Track, press
+from studies.disc_brake.duty import simulate
+from studies.disc_brake.history import History
+from studies.disc_brake.plan import Plan
+from studies.disc_brake.rubbing import Pressing
+from studies.disc_brake.section import Section
+
+_MOST_PAD_NODES = 20_000  # a mesh with more is not refined again; the next would need about 2 GB
+_MOST_DISTORTED_NODES = 900  # on the face, where contact is solved at every instant
+_FINEST_HEAT_LEVEL = 4
+_FINEST_DISTORTED_LEVEL = 2
+_CONTACT_SHARE = 0.7  # of the accuracy, where the contact's error passes into the duty
+_OPENING_STOPS = 3  # enough to show how much of that error does
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    section: Section
+    history: History
+
+
+def pressing(section: Section, contact: PadContact) -> Pressing:
+    brake = section.brake
+    if brake.model.pressure == "uniform":
+        return Pressing(Track.uniform(brake).shares(section.lines), brake.pad.angle)
+    shares, arc = contact.track.shares(section.lines), contact.loaded_arc
+    if contact.distortion is None:
+        return Pressing(shares, arc)
+    distorters = tuple(section.distorters(contact.grid.r, contact.grid.z))
+    return Pressing(shares, arc, contact.distortion, distorters, contact.spreading(section.lines))
+
+
+def run_duty(plan: Plan, section: Section, contact: PadContact, level: int, rise: float | None = None) -> Solved:
+    return Solved(section, simulate(plan, section.plant, pressing(section, contact), level, rise))
+
+
+def contact_measures(plan: Plan, radius: float, approach: float, fraction: float) -> dict[str, Measure]:
+    return {
+        "effective_radius": headline(radius),
+        "pad_approach": headline(approach * plan.full_force),
+        "contact_fraction": Measure(fraction),
+        **{key: headline(time) for key, time in lumped.times(plan.brake, radius, "_corrected").items()},
+    }
+
+
+def solve_levels(plan: Plan, accuracy: float | None) -> tuple[Refined[PadContact], Refined[Solved], dict[str, float]]:
+    """The contact, the duty on it, and the errors of both together."""
+    brake = plan.brake
+    section = lru_cache(maxsize=2)(partial(Section, brake, duration=plan.application()[0]))
+    coupled = brake.model.pressure != "uniform"
+    opening: dict[str, Measure] = {}
+
+    def measure(contact: PadContact) -> dict[str, Measure]:
+        # The duty on one fixed mesh shows how much of the contact's error reaches its results.
+        if accuracy and coupled:
+            level = -1 if brake.duty.log else 0
+            trial = run_duty(plan.opening(_OPENING_STOPS), section(level), contact, level)
+            opening.update(results.measures(trial.history, _CONTACT_SHARE))
+        return contact_measures(plan, contact.effective_radius, contact.approach, contact.contact_fraction) | opening
+
+    def can_refine(_: int, contact: PadContact) -> bool:
+        too_slow = brake.thermoelastic and contact.forces.size >= _MOST_DISTORTED_NODES
+        return len(contact.displacement) < _MOST_PAD_NODES and not too_slow
+
+    def on_level(level: int, before: Solved | None) -> Solved:
+        rise = before and before.history.columns["hottest_mean"].max() - brake.start_temperature
+        return run_duty(plan, section(level), contact.solved, level, rise if rise and rise > 0 else None)
+
+    contact = refine("Pad contact", partial(press, brake), measure, accuracy, can_refine=can_refine)
+    share, finest = 1 - _CONTACT_SHARE * coupled, _FINEST_DISTORTED_LEVEL if brake.thermoelastic else _FINEST_HEAT_LEVEL
+    duty = refine(
+        "Duty",
+        on_level,
+        lambda solved: results.measures(solved.history, share),
+        accuracy,
+        can_refine=lambda level, _: level < finest,
+    )
+    errors = dict(contact.errors)
+    for key, error in duty.errors.items():
+        # A later stop is hotter than the opening ones, and the contact's error is taken to grow in proportion.
+        growth = 1.0
+        if key in opening and plan.stops > _OPENING_STOPS:
+            datum = brake.cooling.ambient if key.endswith("temperature") else 0.0
+            growth = max(1.0, abs(duty.values[key] - datum) / (abs(opening[key].value - datum) or np.inf))
+        errors[key] = error + growth * errors.get(key, 0.0)
+    return contact, duty, errors
