@@ -7,7 +7,7 @@ from scipy.special import k0e, k1e
 
 from fem.plane import gauss_points
 
-_TURNS = 6  # summed on each side; the rest act as an even flux, which makes no excess
+_TURNS = 6  # summed on each side; the rest act almost as an even flux, which makes no excess
 _LOG_PECLET = np.linspace(np.log(1e-4), np.log(1e10), 85)
 
 
@@ -25,8 +25,11 @@ def _from_edge(x: np.ndarray, peclet: np.ndarray | float) -> np.ndarray:
 
 def returning_excess(theta: np.ndarray, angle: float, peclet: np.ndarray | float) -> np.ndarray:
     """The rise above the turn's mean, as T k / (q r), under a band that returns every turn. `peclet` is ω r² / 2κ."""
+    share = angle / (2 * np.pi)
     passes = sum(band_rise(theta + 2 * np.pi * turn, angle / 2, peclet) for turn in range(-_TURNS, _TURNS + 1))
-    return passes - angle / (2 * np.pi) * band_rise(theta, np.pi * (2 * _TURNS + 1), peclet)
+    shorter, even, longer = (band_rise(theta, np.pi * (2 * _TURNS + 1 + more), peclet) for more in (-2, 0, 2))
+    farther_passes = share * (1 - share**2) / 24 * (shorter - 2 * even + longer)  # Euler and Maclaurin's term
+    return passes - share * even + farther_passes
 
 
 class Flash:

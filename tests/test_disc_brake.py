@@ -1,20 +1,16 @@
 import numpy as np
 import pytest
 import random_cases
-from helpers import CASES, assert_agrees, example
+from brakes import car, history, rotor
+from helpers import CASES, assert_agrees
 
 import studies
 from studies.disc_brake import lumped
-from studies.disc_brake.contact import Track, centre_of_load, press
-from studies.disc_brake.stop import CONVECTED, BrakeHeat
+from studies.disc_brake.contact import centre_of_load, press
 
 
 def quick(overrides=None):
-    return studies.run(example("disc-brake", overrides), quick=True)
-
-
-def car(overrides=None):
-    return studies.load(CASES / "offset-piston.toml", overrides)._inputs
+    return studies.run(rotor(overrides), quick=True)
 
 
 @pytest.mark.parametrize("name", ["rotor-brake", "offset-piston"])
@@ -42,7 +38,7 @@ def test_mirrored_pistons_give_mirrored_pressure():
             {"radius": "100 mm", "angle": f"{-14 * sign} deg", "diameter": "34 mm"},
             {"radius": "108 mm", "angle": f"{17 * sign} deg", "diameter": "22 mm"},
         ]
-        return press(car({"clamp.pistons": pistons}), -1).pressure
+        return press(car({"clamp.pistons": pistons})._inputs, -1).pressure
 
     left, right = pressed(1), pressed(-1)
     assert left == pytest.approx(right[:, ::-1], abs=1e-5 * left.max())
@@ -50,7 +46,7 @@ def test_mirrored_pistons_give_mirrored_pressure():
 
 
 def test_a_pad_on_a_rigid_disc_is_in_uniaxial_compression():
-    brake = car({"clamp.pistons": [], "pad.backplate": None, "materials.iron.youngs_modulus": "1e8 GPa"})
+    brake = car({"clamp.pistons": [], "pad.backplate": None, "materials.iron.youngs_modulus": "1e8 GPa"})._inputs
     contact = press(brake, 1)
     assert contact.pressure == pytest.approx(1 / brake.pad.area, rel=1e-4)
     assert contact.effective_radius == pytest.approx(lumped.uniform_radius(brake), rel=1e-6)
@@ -76,26 +72,24 @@ def test_a_short_stop_gives_fazekas_s_peak():
     """Two half-spaces under a flux that falls linearly from q to zero peak at 4 q √(t/2) / (3 √π Σe), at half time."""
     conductivity = {"in_plane": "1e-4 W/(m*K)", "axial": "10 W/(m*K)"}
     changes = {"friction": {"coefficient": 0.26}, "clamp.ramp": "0 s", "rotor.inertia": "0.5 kg*m^2"}
-    brake = example("disc-brake", changes | {"materials.carbon.conductivity": conductivity})._inputs
-    stop = BrakeHeat(brake, 1).stop(Track.uniform(brake))
-    angle, effusivity = brake.pad.angle, np.sqrt(10 * 1800 * 1420)
+    changes |= {"materials.carbon.conductivity": conductivity, "probes.middle": {"radius": "125 mm"}}
+    stop = history(rotor(changes), 1)
+    times, temperatures = stop.columns["time"], stop.columns["probe.middle"]
+    angle, effusivity = stop.plan.brake.pad.angle, np.sqrt(10 * 1800 * 1420)
     flux = 0.26 * 4.65e6 * 264.42 * 0.125 * angle
-    rise = 4 * flux * np.sqrt(stop.duration / 2) / (3 * np.sqrt(np.pi) * effusivity * (2 * np.pi + angle))
-    assert np.interp(0.125, stop.heat.radii, stop.state(stop.duration / 2)[stop.heat.interface]) == pytest.approx(
-        rise, rel=1e-3
-    )
-    assert stop.peak_time == pytest.approx(stop.duration / 2, rel=0.03)
+    rise = 4 * flux * np.sqrt(times[-1] / 2) / (3 * np.sqrt(np.pi) * effusivity * (2 * np.pi + angle))
+    assert temperatures.max() - 293.15 == pytest.approx(rise, rel=1e-3)
+    assert stop.hottest.time == pytest.approx(times[-1] / 2, rel=0.03)
 
 
 def test_convection_acts_on_the_stated_surfaces_and_energy_closes():
-    brake = car()
-    heat, angle = BrakeHeat(brake, 0), np.pi / 3
+    stop = history(car({"model.pressure": "uniform"}))
+    brake, angle = stop.plan.brake, np.pi / 3
     disc = np.pi * (0.13**2 - 0.07**2) + 2 * np.pi * (0.13 + 0.07) * 0.006 - brake.pad.area
     pad = brake.pad.area + angle * (0.08 + 0.125) * 0.015
-    assert heat.body.film_conductance.sum() == pytest.approx(60 * (disc + pad))
-    stop = heat.stop(Track.uniform(brake))
-    assert stop.final[CONVECTED] > 0.005 * brake.rotor.energy
-    assert stop.energy_imbalance() < 1e-5
+    assert stop.plant.film.sum() == pytest.approx(2 * (disc + pad))
+    assert stop.lost_energy > 0.005 * stop.friction_energy
+    assert stop.energy_imbalance < 1e-5
 
 
 @pytest.mark.parametrize(

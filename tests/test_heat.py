@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 from helpers import box, orders, value_at
+from scipy.constants import Stefan_Boltzmann
 
-from fem.heat import Conduction, Conductor, Film
+from fem.heat import Conduction, Conductor, Film, radiation_coefficient
 from fem.stepping import Integrator
 
 
@@ -19,6 +20,21 @@ def test_anisotropic_conduction_converges_at_third_order(triangles):
         T = body.steady(body.volume_heat(heat), dict.fromkeys(["right", "top", "bottom"], 0.0))
         errors.append(np.sqrt(((np.asarray(body.space.basis.interpolate(T)) - exact) ** 2 * body.space.volumes).sum()))
     assert orders(errors) == pytest.approx(3, abs=0.12)
+
+
+def test_nafems_t2_radiating_bar():
+    """927.0 K published; 927.008 by an independent solution. The radiation is a source, as it is in the brake."""
+    mesh = box(np.linspace(0, 0.1, 5), np.array([0, 0.01]))
+    bar = Conduction(mesh, {"body": Conductor(55.6, 55.6, 1e6)}, (Film("left", 1e12, 1000),), planar=True)
+    areas, emissivity = bar.surface_heat("right", 1.0), 0.98 * 5.67e-8 / Stefan_Boltzmann  # NAFEMS rounds the constant
+    *_, last = Integrator(bar.capacity, bar.conductance).march(
+        lambda _, T: bar.ambient_heat - areas * radiation_coefficient(emissivity, T, 300) * (T - 300),
+        np.full(bar.space.size, 1000.0),
+        [0, 2000],
+        1e-3,
+        first_step=1,
+    )
+    assert value_at(bar.space, last.states[1], 0.1, 0) == pytest.approx(927.008, abs=2e-3)
 
 
 def test_nafems_t3_transient_bar():

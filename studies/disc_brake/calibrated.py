@@ -13,16 +13,16 @@ from studies.disc_brake.answer import solution
 from studies.disc_brake.contact import press
 from studies.disc_brake.duty import simulate
 from studies.disc_brake.history import History
+from studies.disc_brake.levels import contact_measures, pressing, solve_levels
 from studies.disc_brake.plan import Plan
 from studies.disc_brake.plant import Plant
 from studies.disc_brake.rubbing import Distortion, Pressing
 from studies.disc_brake.schema import DiscBrake
-from studies.disc_brake.levels import contact_measures, pressing, solve_levels
 from studies.study import Fitted, Lumping, Range, Solution
 
 SHAPES = 23  # the speed is one more state
 REACH = 0.4  # of speed and pressure, either way, over which the model is checked
-_STEP_LEVEL = -0.5
+_STEP_LEVEL = -1
 _CHECKED_STOPS = 5
 _PATTERNS = 4  # polynomials across the track, for friction that varies with the radius
 _MOST_CONTACT_NODES = 700  # of a thermoelastic model, whose file holds a matrix between them
@@ -87,7 +87,9 @@ def calibrate(brake: DiscBrake, accuracy: float) -> Fitted:
         name: Range(min(min(visit[name]) for visit in visits), max(max(visit[name]) for visit in visits), unit)
         for name, unit in _RANGE_UNITS.items()
     }
-    ranges["peak temperature"] = replace(ranges["peak temperature"], low=0.0)
+    ranges["peak temperature"] = replace(
+        ranges["peak temperature"], low=min(brake.cooling.ambient, brake.start_temperature)
+    )
     return Fitted(network=_plain(replace(network, errors=errors)), ranges=ranges, fit_errors=errors)
 
 
@@ -105,11 +107,8 @@ def answer(brake: DiscBrake, network: Network) -> Solution:
         return answered
     misses = ", ".join(f"{key} by {100 * error:.2g} %" for key, error in network.errors.items())
     bands = " It can form only the hot bands that it saw then." if brake.thermoelastic else ""
-    return answered.with_warnings(
-        [
-            f"In its calibration this model missed the finite elements' {misses}.{bands} Confirm a design without --lumped."
-        ]
-    )
+    warning = f"In its calibration this model missed the finite elements' {misses}.{bands}"
+    return answered.with_warnings([f"{warning} Confirm a design without --lumped."])
 
 
 def read(stored: dict[str, Any]) -> Network:

@@ -9,17 +9,21 @@ from studies.disc_brake.history import History
 from studies.disc_brake.schema import DiscBrake
 from studies.units import written
 
-_NOTABLE = 0.01  # a share of the work or of the torque
+_NOTABLE = 0.01  # a share of the work
+_BANDED = 2
 
 
 def assumptions(brake: DiscBrake) -> list[str]:
     listed = {
         "The brake is symmetric about the disc's mid-plane.": not brake.disc.hat,
-        "The hat's end is held axially and passes no heat to the hub. Probes lie on the side away from it.": brake.disc.hat,
+        "The hat's end is held axially. Probes lie on the side away from the hub.": brake.disc.hat,
         "Forces are those of one pad; torque and energy count both.": True,
         "Contact is linear elastic, and friction does not shift it. The pad is free to tilt.": True,
         "The contact pressure ignores thermal distortion.": not brake.thermoelastic,
         "Disc and pads are flat and free of stress at the ambient temperature, and never yield.": brake.thermoelastic,
+        'The mounting stops all radial growth, which sets the hoop stress; disc.mounting = "floating" frees it.': (
+            brake.thermoelastic and brake.disc.mounting == "fixed"
+        ),
         "Temperatures are means around the circumference, so bands can form but hot spots cannot.": True,
         "There is no flash under the pad.": not brake.model.flash_temperature,
         "The flash is that of an even band on a thick disc that takes all the heat. Friction feels its mean along the "
@@ -41,14 +45,14 @@ def assumptions(brake: DiscBrake) -> list[str]:
 
 def warnings(history: History, values: Mapping[str, float]) -> list[str]:
     brake = history.plan.brake
-    found = [*_friction_data(history), *_property_data(history), *_control(history)]
+    found = [*_friction_data(history), *_property_data(history), *_control(history), *_reach(history)]
     if lumped.applies(brake) and "braking_time_lumped" not in values:
         found.append("Eq. 11 and 13 give no time: without cooling, the friction would vanish before the stop.")
     if brake.model.pressure != "uniform" and "pad_wear" in values:
-        uneven = values["pad_wear_max"] - values["pad_wear"]
-        if uneven > 0.2 * values["pad_approach"]:
+        uneven, compression = values["pad_wear_max"] - values["pad_wear"], values["pad_approach"]
+        if uneven > 0.2 * compression:
             found.append(
-                f"The pad wears unevenly by {1e6 * uneven:.3g} µm and is compressed by {1e6 * values['pad_approach']:.3g}"
+                f"The pad wears unevenly by {1e6 * uneven:.3g} µm and is compressed by {1e6 * compression:.3g}"
                 " µm, so wear would even out the pressure. The model leaves that out."
             )
     if brake.duty.log:
@@ -108,6 +112,22 @@ def _control(history: History) -> Iterator[str]:
     if demand and (shortfall := history.columns["shortfall"].max() / demand) > 1e-4:
         key = "duty.deceleration" if history.plan.brake.duty.deceleration else "duty.torque"
         yield f"clamp.pressure is too low to hold {key}: the torque fell short by up to {100 * shortfall:.2g} %."
+
+
+def _reach(history: History) -> Iterator[str]:
+    brake, columns = history.plan.brake, history.columns
+    peak = columns["hottest"].argmax()
+    if brake.thermoelastic and columns["pressure"][peak] > _BANDED * columns["cold_pressure"][peak]:
+        yield (
+            f"Hot bands have raised the pressure to {columns['pressure'][peak] / columns['cold_pressure'][peak]:.2g} "
+            "times its cold peak, so the contact is thermoelastically unstable. The peak temperature then depends on "
+            "wear, yield and hot spots, which the model leaves out."
+        )
+    if brake.model.flash_temperature:
+        capacity, _, conductivity = brake.solids()["disc"].thermal(brake.cooling.ambient)
+        wall = (brake.disc.thickness - (brake.disc.vents.height if brake.disc.vents else 0)) / 2
+        if conductivity / capacity > columns["speed"][columns["flash"].argmax()] * wall**2:
+            yield "The disc turns so slowly that the flash reaches through it, and is larger than the model gives."
 
 
 def _coldest(brake: DiscBrake) -> float:

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.constants import zero_Celsius
 
-from fem import quadratic
 from studies.disc_brake import lumped, results
 from studies.disc_brake.history import History
 from studies.disc_brake.schema import DiscBrake
@@ -63,26 +62,27 @@ def _through_time(history: History) -> Chart:
 
 def _across_track(history: History) -> Chart:
     brake, plant, peak = history.plan.brake, history.plant, history.hottest
-    areas = quadratic.ring_products(plant.lines, plant.lines).sum(axis=1) * brake.pad.angle
+    areas = plant.track_areas * brake.pad.angle
     frames = {f"at the peak, {peak.time:.3g} s": peak, "at the end": history.frames[-1]}
-    forces = {"uniform": brake.clamp_force * areas / areas.sum()}
+    force = peak.grip.force or history.columns["force"].max()
+    forces = {"uniform": force * areas / areas.sum()}
     if brake.model.pressure != "uniform":
-        forces = {"cold, at full force": brake.clamp_force * history.pressing.shares} | forces
+        forces = {"cold": force * history.pressing.shares} | forces
     temperatures = {}
     for instant, frame in frames.items():
         for side, suffix in enumerate(("",) if plant.sides == 1 else (", far side", ", hub side")):
             own = slice(side * len(areas), (side + 1) * len(areas))
             temperatures[instant + suffix] = frame.grip.temperatures[own] - zero_Celsius
-            if brake.thermoelastic and frame.grip.force:
-                forces[instant + suffix] = frame.grip.force * frame.grip.shares[own]
+            if brake.thermoelastic and frame is peak:
+                forces[instant + suffix] = force * frame.grip.shares[own]
     return Chart(
         "track",
         "Across the track",
-        "Pressure is the mean along the pad, and temperature the mean around a turn. "
+        f"Pressure is the mean along the pad under {force:.0f} N, and temperature the mean around a turn. "
         "The pressure at a sharp edge grows as the mesh is refined.",
         Axis("Radius", "mm", 1e3 * plant.radii),
         [
-            Panel("Pressure", "MPa", {name: force / areas / 1e6 for name, force in forces.items()}),
+            Panel("Pressure", "MPa", {name: nodal / areas / 1e6 for name, nodal in forces.items()}),
             Panel("Temperature", "°C", temperatures),
         ],
     )

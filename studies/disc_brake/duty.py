@@ -22,13 +22,13 @@ _LARGEST_SCALE = 500.0  # K; a long drag sheds most of its heat
 _MOST_SAMPLES = 16  # in one step
 
 
-def simulate(plan: Plan, plant: Plant, pressing: Pressing, level: float, rise: float | None = None) -> History:
+def simulate(plan: Plan, plant: Plant, pressing: Pressing, level: int, rise: float | None = None) -> History:
     """`level` sets the tolerance of the time steps, in proportion to `rise`, the expected peak."""
     return _Duty(plan, plant, pressing, level, rise).run()
 
 
 class _Duty:
-    def __init__(self, plan: Plan, plant: Plant, pressing: Pressing, level: float, rise: float | None) -> None:
+    def __init__(self, plan: Plan, plant: Plant, pressing: Pressing, level: int, rise: float | None) -> None:
         self.plan, self.plant, self.pressing = plan, plant, pressing
         self.brake = brake = plan.brake
         self.rubbing = Rubbing(brake, plant, pressing, plan.full_force)
@@ -86,7 +86,8 @@ class _Duty:
     def run(self) -> History:
         plan, plant, rise = self.plan, self.plant, self.brake.start_temperature - self.brake.cooling.ambient
         start = self.varying.even(rise) if self.varying else rise * plant.even
-        y, clock, steps, applications = np.r_[start, 0, 0, 0], 0.0, 0, []
+        y, clock, steps = np.r_[start, 0, 0, 0], 0.0, 0
+        applications: list[Application] = []
         for phase in plan.phases():
             y = y.copy()
             y[SPEED], first_row, angle = plan.top_speed, self.recorder.rows, 0.0

@@ -35,7 +35,7 @@ class FrictionLaw:
     def self_heated(
         self, temperature: np.ndarray, pressure: np.ndarray, speed: np.ndarray, heating: np.ndarray
     ) -> np.ndarray:
-        """The coolest solution of μ = law(temperature + heating μ) at each point; exact, as the law is piecewise linear."""
+        """The coolest solution of μ = law(temperature + heating μ) at each point, found exactly."""
         curves = self.values[0]
         if not self.on_temperature_alone:
             by_pressure, by_speed = _hats(self.pressures, pressure), _hats(self.speeds, speed)

@@ -60,7 +60,7 @@ def contact_grid(brake: DiscBrake, level: int) -> ContactGrid:
 def heat_grid(brake: DiscBrake, level: int, duration: float) -> tuple[np.ndarray, Mesh]:
     """The grid lines across the pad, and the r-z mesh of all parts, for heating that lasts about `duration`."""
     pad, disc, fine = brake.pad, brake.disc, _HEAT_RATIO**-level
-    growth, bottom = 0.9 * fine, -disc.thickness / 2
+    growth = 0.9 * fine
 
     def reaches(part: str) -> np.ndarray:
         """In the plane, and along the axis."""
@@ -94,7 +94,7 @@ def _disc_breaks(disc: Disc) -> list[float]:
 
 def _half_disc(disc: Disc, r: np.ndarray, z: np.ndarray, others: dict[str, tuple[Span, Span]]) -> Mesh:
     bottom, *cheek, _ = _disc_breaks(disc)
-    layers = {"disc": (bottom, 0.0)} | {"core": (bottom, top) for top in cheek}
+    layers = {"disc": (bottom, 0.0)} | ({"core": (bottom, cheek[0])} if cheek else {})
     return rectangles(r, z, {name: ((r[0], r[-1]), span) for name, span in layers.items()} | others)
 
 

@@ -68,7 +68,7 @@ class Recorder:
             "time": time,
             "speed": speed,
             "force": grip.force,
-            "torque": grip.torques.sum(),
+            "torque": grip.torques.sum() if speed > 0 or not self._brake.duty.log else 0.0,  # unknown at rest
             "radius": grip.shares @ rubbing.radii / plant.sides,
             "hottest": ambient + profile.flat[hottest],
             "hottest_radius": radii[hottest % len(radii)],
@@ -89,6 +89,7 @@ class Recorder:
         if self._needs_pressures:
             pressures, sliding = rubbing.pressures(grip.force, grip.shares), speed * rubbing.radii
             row["pressure"] = pressures.max()
+            row["cold_pressure"] = rubbing.pressures(grip.force, rubbing.cold).max()
             row["torque_beyond_table"] = grip.torques @ rubbing.law.beyond(pressures, sliding)
             if self.rows:
                 self.sliding_work += (time - self.last.time) * (self._loading + pressures * sliding) / 2

@@ -1,6 +1,6 @@
 """The finite elements of the contact and of the duty, each refined until the results settle."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
 import numpy as np
@@ -9,13 +9,14 @@ from studies.accuracy import Measure, Refined, headline, refine
 from studies.disc_brake import lumped, results
 from studies.disc_brake.contact import PadContact, Track, press
 from studies.disc_brake.duty import simulate
+from studies.disc_brake.grids import contact_grid
 from studies.disc_brake.history import History
 from studies.disc_brake.plan import Plan
 from studies.disc_brake.rubbing import Pressing
 from studies.disc_brake.section import Section
 
 _MOST_PAD_NODES = 20_000  # a mesh with more is not refined again; the next would need about 2 GB
-_MOST_DISTORTED_NODES = 900  # on the face, where contact is solved at every instant
+_MOST_DISTORTED_NODES = 8_000  # the same for a pad that also carries its temperatures
 _FINEST_HEAT_LEVEL = 4
 _FINEST_DISTORTED_LEVEL = 2
 _CONTACT_SHARE = 0.7  # of the accuracy, where the contact's error passes into the duty
@@ -68,14 +69,22 @@ def solve_levels(plan: Plan, accuracy: float | None) -> tuple[Refined[PadContact
         return contact_measures(plan, contact.effective_radius, contact.approach, contact.contact_fraction) | opening
 
     def can_refine(_: int, contact: PadContact) -> bool:
-        too_slow = brake.thermoelastic and contact.forces.size >= _MOST_DISTORTED_NODES
-        return len(contact.displacement) < _MOST_PAD_NODES and not too_slow
+        return len(contact.displacement) < (_MOST_DISTORTED_NODES if brake.thermoelastic else _MOST_PAD_NODES)
 
     def on_level(level: int, before: Solved | None) -> Solved:
         rise = before and before.history.columns["hottest_mean"].max() - brake.start_temperature
         return run_duty(plan, section(level), contact.solved, level, rise if rise and rise > 0 else None)
 
-    contact = refine("Pad contact", partial(press, brake), measure, accuracy, can_refine=can_refine)
+    # An estimate takes three levels, so a pad that is already large on the default mesh starts from a coarser one.
+    shift = bool(accuracy and brake.thermoelastic and len(contact_grid(brake, 0).pad.points) >= _MOST_DISTORTED_NODES)
+    contact = refine(
+        "Pad contact",
+        lambda level, before: press(brake, level - shift, before),
+        measure,
+        accuracy,
+        can_refine=can_refine,
+    )
+    contact = replace(contact, level=contact.level - shift)
     share, finest = 1 - _CONTACT_SHARE * coupled, _FINEST_DISTORTED_LEVEL if brake.thermoelastic else _FINEST_HEAT_LEVEL
     duty = refine(
         "Duty",

@@ -32,11 +32,24 @@ class Directional(Table, Generic[Value]):
         return {"in_plane": data, "axial": data}
 
 
+# Named, because a bare Directional[...] cannot be pickled.
+class Moduli(Directional[Modulus]):
+    pass
+
+
+class Ratios(Directional[Annotated[float, In("1", "any")]]):
+    pass
+
+
+class Expansions(Directional[Annotated[float, In("1/K", "any")]]):
+    pass
+
+
 class Conductivities(Table):
     """Laws over temperature in the disc's plane and along its axis. One law stands for both."""
 
-    in_plane: ConductivityLaw
-    axial: ConductivityLaw
+    in_plane: ConductivityLaw  # type: ignore[valid-type, unused-ignore]
+    axial: ConductivityLaw  # type: ignore[valid-type, unused-ignore]
 
     @classmethod
     def expand(cls, data: Any) -> Any:
@@ -47,6 +60,8 @@ class Conductivities(Table):
 
 def over_rise(law: Property, datum: float) -> Law:
     """The law above a datum, held at its end values where its data end, and never near zero."""
+    if law.is_constant:
+        return lambda rise: law.value + 0 * rise
     low, high = law.limits(datum)
     least = 0.01 * law.at(np.clip(datum, low, high))
     return lambda rise: np.maximum(law.at(np.clip(datum + rise, low, high)), least)
@@ -55,14 +70,14 @@ def over_rise(law: Property, datum: float) -> Law:
 class Solid(Material):
     kind = "solid"
     density: Density
-    specific_heat: SpecificHeatLaw
+    specific_heat: SpecificHeatLaw  # type: ignore[valid-type, unused-ignore]
     conductivity: Conductivities
-    youngs_modulus: Directional[Modulus]
-    poisson_ratio: Directional[Annotated[float, In("1", "any")]]
+    youngs_modulus: Moduli
+    poisson_ratio: Ratios
     """The axial ratio is -strain_z / strain_r under radial stress."""
     shear_modulus: Modulus | None = None
     """In the r-z plane. Needed unless the solid is isotropic."""
-    expansion: Directional[Annotated[float, In("1/K", "any")]] | None = None
+    expansion: Expansions | None = None
     """Needed for thermoelastic pressure."""
 
     def laws(self) -> dict[str, Property]:
@@ -71,10 +86,7 @@ class Solid(Material):
 
     def thermal(self, temperature: float) -> tuple[float, float, float]:
         """Heat capacity per volume, and the conductivities in the plane and along the axis."""
-        heat, in_plane, axial = (
-            law.value if law.is_constant else float(over_rise(law, temperature)(np.zeros(())))
-            for law in self.laws().values()
-        )
+        heat, in_plane, axial = (float(over_rise(law, temperature)(np.zeros(()))) for law in self.laws().values())
         return self.density * heat, in_plane, axial
 
     def elastic(self) -> Elastic:

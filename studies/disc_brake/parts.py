@@ -144,12 +144,12 @@ class Piston(Table):
 
 class Interface(Table):
     conductance: Annotated[float, In("W/(m^2*K)")]
-    pad_share: Fraction = 0.5
-    """Of the friction heat, released on the pad's side of the resistance."""
+    pad_share: Fraction | None = None
+    """Of the friction heat, released on the pad's side of the resistance. By default it follows the effusivities."""
 
     @model_validator(mode="after")
     def _is_a_share(self) -> Self:
-        if self.pad_share > 1:
+        if (self.pad_share or 0) > 1:
             raise BadKey("pad_share", "must be from 0 to 1; write 50 % as 0.5")
         return self
 

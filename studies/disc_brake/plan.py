@@ -29,6 +29,13 @@ class Phase:
     braking: bool = True
 
 
+def _eased(kinks: np.ndarray) -> np.ndarray:
+    """With more where a long span follows a short one. Just after a kink, no cubic can follow a long step."""
+    before, after = np.diff(kinks)[:-1, None], np.diff(kinks)[1:, None]
+    delays = before * np.array([0.08, 0.3, 1, 3])
+    return np.union1d(kinks, (kinks[1:-1, None] + delays)[(after > 2.5 * before) & (delays < 0.8 * after)])
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     brake: DiscBrake
@@ -111,12 +118,14 @@ class Plan:
             # While the brake is off the speed only sets the cooling, and the steps may pass over rows.
             near_braking = np.convolve(self.forces, np.ones(3))[1:-1] > 0
             near_braking[[0, -1]] = True
-            yield Phase(self.times[near_braking], force, speed=partial(np.interp, xp=self.times, fp=self.speeds))
+            yield Phase(
+                _eased(self.times[near_braking]), force, speed=partial(np.interp, xp=self.times, fp=self.speeds)
+            )
             return
         top, torque = self.top_speed, self.torque
         limit = duty.drag or (self.times[-1] + (PATIENCE * self.application()[0] if self.forces[-1] else 0))
         braking = Phase(
-            np.r_[self.times[self.times < limit], limit],
+            _eased(np.r_[self.times[self.times < limit], limit]),
             force,
             (lambda t: torque * force(t) / self.forces[-1]) if torque else None,
             (lambda _: top) if duty.drag else None,

@@ -48,6 +48,11 @@ class Plant:
         return with_midpoints(self.lines)
 
     @cached_property
+    def track_areas(self) -> np.ndarray:
+        """Per radian, for each of the radii."""
+        return quadratic.ring_products(self.lines, self.lines).sum(axis=1)
+
+    @cached_property
     def across_track(self) -> tuple[np.ndarray, np.ndarray]:
         """Radii close enough together to catch the hottest, and the (node, radius) interpolation to them."""
         radii = np.r_[self.lines, gauss_points(self.lines, 9)[0]]

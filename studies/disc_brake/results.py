@@ -88,8 +88,8 @@ def measures(history: History, share: float = 1.0) -> dict[str, Measure]:
     if brake.model.flash_temperature:
         found["peak_flash_rise"] = Measure(columns["flash"].max())
     if plan.torque or brake.duty.stops > 1 or not plan.slows_down or brake.clamp.history:
-        firm = columns["force"] > 0
-        friction = columns["torque"][firm] / (2 * columns["force"] * columns["radius"])[firm]
+        sliding = (columns["force"] > 0) & ((columns["speed"] > 0) | plan.slows_down)
+        friction = columns["torque"][sliding] / (2 * columns["force"] * columns["radius"])[sliding]
         found["peak_torque"] = held(columns["torque"].max())
         found["peak_clamp_pressure"] = held(columns["force"].max() / brake.loaded_area)
         found["lowest_friction"] = held(friction.min())

@@ -1,12 +1,12 @@
 """What happens on the rubbing faces at one instant: pressure, flash temperature and friction across the track."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 
-from fem import quadratic
 from fem.flash import flash_under
 from fem.shifting_contact import ShiftingContact
 from studies.disc_brake.materials import over_rise
@@ -55,8 +55,8 @@ class Grip(NamedTuple):
 class Rubbing:
     def __init__(self, brake: DiscBrake, plant: Plant, pressing: Pressing, full_force: float) -> None:
         self.law, self.radii = brake.friction.law(), np.tile(plant.radii, plant.sides)
-        self._brake, self._face, self._pressing = brake, plant.readouts["face"], pressing
-        self._arms, self._cold = 2 / plant.sides * self.radii, np.tile(pressing.shares, plant.sides)
+        self._brake, self._plant, self._face, self._pressing = brake, plant, plant.readouts["face"], pressing
+        self._arms, self.cold = 2 / plant.sides * self.radii, np.tile(pressing.shares, plant.sides)
         self._lightest, self._force_per_torque = _LIGHTEST * full_force, 0.0
         self._flash = flash_under(pressing.arc) if brake.model.flash_temperature else None
         self._is_plain = self.law.on_temperature_alone and not self._flash
@@ -65,13 +65,8 @@ class Rubbing:
             for _ in pressing.distorters
             if (d := pressing.distortion)
         ]
-        kernel = np.exp(-(((plant.radii[:, None] - plant.radii) / (SMOOTHING * brake.pad.width)) ** 2) / 2)
-        areas = quadratic.ring_products(plant.lines, plant.lines).sum(axis=1)
-        self._smoothing = np.kron(np.eye(plant.sides), kernel / (kernel @ areas)[:, None]) / pressing.arc
-        disc = brake.solids()["disc"]
-        self._cold_disc = disc.thermal(brake.cooling.ambient)
-        varies = not all(law.is_constant for law in disc.laws().values())
-        self._disc_laws = [over_rise(law, brake.cooling.ambient) for law in disc.laws().values() if varies]
+        self._disc = brake.solids()["disc"]
+        self._disc_laws = [over_rise(law, brake.cooling.ambient) for law in self._disc.laws().values()]
 
     def grip(self, x: np.ndarray, force: float, speed: float, demand: float | None = None) -> Grip:
         """With a demand, the force is the least of `force` and that which gives this torque."""
@@ -104,8 +99,15 @@ class Rubbing:
         pressures = self.pressures(grip.force, grip.shares) if self._flash else None
         return 0.0 if pressures is None else grip.friction * self._heating(pressures, grip.temperatures, speed, largest)
 
+    @cached_property
+    def _smoothing(self) -> np.ndarray:
+        """From shares to the pressure under unit force."""
+        plant, width = self._plant, SMOOTHING * self._brake.pad.width
+        kernel = np.exp(-(((plant.radii[:, None] - plant.radii) / width) ** 2) / 2)
+        return np.kron(np.eye(plant.sides), kernel / (kernel @ plant.track_areas)[:, None]) / self._pressing.arc
+
     def _grip(self, x: np.ndarray, temperatures: np.ndarray, force: float, speed: float) -> Grip:
-        shares = self._distorted(x, force) if force and self._contacts else self._cold
+        shares = self._distorted(x, force) if force and self._contacts else self.cold
         if self._is_plain or not force:
             friction = np.interp(temperatures, self.law.temperatures, self.law.values[0, 0])
         else:
@@ -126,10 +128,8 @@ class Rubbing:
         """The flash for a friction coefficient of one."""
         if self._flash is None:
             return np.zeros_like(pressures)
-        capacity, along, axial = self._cold_disc
-        if self._disc_laws:
-            heat, along, axial = (law(temperatures - self._brake.cooling.ambient) for law in self._disc_laws)  # type: ignore[assignment]
-            capacity = self._brake.solids()["disc"].density * heat
+        rises = temperatures - self._brake.cooling.ambient
+        heat, along, axial = (law(rises) for law in self._disc_laws)
         sweep = abs(speed) * self.radii**2
-        excess = (self._flash.largest if largest else self._flash.mean)(sweep * capacity / (2 * along))
+        excess = (self._flash.largest if largest else self._flash.mean)(sweep * self._disc.density * heat / (2 * along))
         return pressures * sweep * excess / np.sqrt(along * axial)

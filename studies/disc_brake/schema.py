@@ -172,8 +172,9 @@ class DiscBrake(Table):
                 "clamp.pressure": clamp.pressure,
                 "clamp.history": clamp.history,
                 "clamp.ramp": clamp.ramp or None,
+                "rotor": self.rotor,
+                "vehicle.speed": self.vehicle and self.vehicle.speed,
             }
-            unused |= {"rotor": self.rotor, "vehicle.speed": self.vehicle and self.vehicle.speed}
             for key in (key for key, value in unused.items() if value is not None):
                 raise BadKey(key, "duty.log gives the speed and the pressure; remove this")
             return self

@@ -52,7 +52,7 @@ class Section:
         interface = contact * (pad - disc).T @ track @ (pad - disc)
         outside = (FULL_TURN - brake.pad.angle) * disc.T @ track @ disc + self._bare_surfaces()
         areas, even = outside @ np.ones(self.space.size), np.ones(self.space.size)
-        share = brake.interface.pad_share if brake.interface else 0.0
+        share = self._pad_share()
         readouts = {
             "face": share * pad + (1 - share) * disc,
             "skins": sparse.vstack([disc, pad], format="csr") if brake.interface else disc,
@@ -164,6 +164,18 @@ class Section:
         per_volume = 2 * vents.vanes / disc.circumference + 2 * (1 - disc.core_fraction) / vents.height
         angle = self._copies * FULL_TURN
         return self._swept(weighted_product, lambda name: angle * (name == "core"), c=vents.film_ratio * per_volume)
+
+    def _pad_share(self) -> float:
+        """Unless it is given, Charron's: that which warms two half-spaces alike."""
+        brake = self.brake
+        if brake.interface is None:
+            return 0.0
+        if brake.interface.pad_share is not None:
+            return brake.interface.pad_share
+        pad, disc = (
+            np.sqrt(np.prod(brake.solids()[part].thermal(brake.cooling.ambient)[::2])) for part in ("pad", "disc")
+        )
+        return float(pad / (pad + disc))
 
     def _typical_conductivity(self, name: str) -> float:
         """Midway between the extremes of conductivity per enthalpy, from where the stages settle fastest."""

@@ -6,10 +6,10 @@ import numpy as np
 
 from studies.disc_brake import answer, calibrated, scenes
 from studies.disc_brake.contact import PadContact, centre_of_load
+from studies.disc_brake.levels import solve_levels
 from studies.disc_brake.plan import Plan
 from studies.disc_brake.results import OUTPUTS
 from studies.disc_brake.schema import DiscBrake
-from studies.disc_brake.levels import solve_levels
 from studies.study import Check, Solution, Study
 
 
