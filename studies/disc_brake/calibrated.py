@@ -22,7 +22,7 @@ from studies.study import Fitted, Lumping, Range, Solution
 
 SHAPES = 23  # the speed is one more state
 REACH = 0.4  # of speed and pressure, either way, over which the model is checked
-_STEP_LEVEL = -1
+_STEP_LEVEL = -0.5
 _CHECKED_STOPS = 5
 _PATTERNS = 4  # polynomials across the track, for friction that varies with the radius
 _MOST_CONTACT_NODES = 700  # of a thermoelastic model, whose file holds a matrix between them

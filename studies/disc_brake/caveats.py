@@ -119,8 +119,8 @@ def _reach(history: History) -> Iterator[str]:
     peak = columns["hottest"].argmax()
     if brake.thermoelastic and columns["pressure"][peak] > _BANDED * columns["cold_pressure"][peak]:
         yield (
-            f"Hot bands have raised the pressure to {columns['pressure'][peak] / columns['cold_pressure'][peak]:.2g} "
-            "times its cold peak, so the contact is thermoelastically unstable. The peak temperature then depends on "
+            f"Distortion has raised the pressure to {columns['pressure'][peak] / columns['cold_pressure'][peak]:.2g} "
+            "times its cold peak, and such hot bands may be unstable. The peak temperature then depends on "
             "wear, yield and hot spots, which the model leaves out."
         )
     if brake.model.flash_temperature:

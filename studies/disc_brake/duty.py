@@ -22,13 +22,13 @@ _LARGEST_SCALE = 500.0  # K; a long drag sheds most of its heat
 _MOST_SAMPLES = 16  # in one step
 
 
-def simulate(plan: Plan, plant: Plant, pressing: Pressing, level: int, rise: float | None = None) -> History:
+def simulate(plan: Plan, plant: Plant, pressing: Pressing, level: float, rise: float | None = None) -> History:
     """`level` sets the tolerance of the time steps, in proportion to `rise`, the expected peak."""
     return _Duty(plan, plant, pressing, level, rise).run()
 
 
 class _Duty:
-    def __init__(self, plan: Plan, plant: Plant, pressing: Pressing, level: int, rise: float | None) -> None:
+    def __init__(self, plan: Plan, plant: Plant, pressing: Pressing, level: float, rise: float | None) -> None:
         self.plan, self.plant, self.pressing = plan, plant, pressing
         self.brake = brake = plan.brake
         self.rubbing = Rubbing(brake, plant, pressing, plan.full_force)
