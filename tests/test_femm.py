@@ -77,7 +77,7 @@ def square(r, z, walls=(0, 0, 0, 0)):
 
 def solved(text, *probes):
     tables = femm_tables(text) | {"probes": {str(n): {"at": [f"{r} mm", f"{z} mm"]} for n, (r, z) in enumerate(probes)}}
-    return studies.run(studies.Case(tables)).results
+    return studies.run(studies.Case(tables), accuracy=1e-3).results
 
 
 def series(amperes, name="coil", kind=1):
