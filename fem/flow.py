@@ -10,8 +10,8 @@ import numpy as np
 from fem.assembly import Pattern, VectorField
 from fem.errors import NoSolutionError
 from fem.newton import least_energy
-from fem.plane import Space
 from fem.rheology import HerschelBulkley
+from fem.triangles import space_on
 from meshes import Mesh
 
 _SMOOTHING = 1e-5  # of the nominal shear rate
@@ -39,7 +39,7 @@ class AzimuthalFlow:
     """The fluid sticks to two named walls, and slides freely along any other boundary."""
 
     def __init__(self, mesh: Mesh, moving_wall: str, fixed_wall: str) -> None:
-        self.space = space = Space(mesh)
+        self.space = space = space_on(mesh)
         self._walls = space.boundary_nodes(moving_wall), space.boundary_nodes(fixed_wall)
         self._pattern = Pattern(
             space.cell_nodes, np.setdiff1d(np.arange(space.size), np.concatenate(self._walls)), space.size

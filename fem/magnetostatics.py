@@ -6,43 +6,22 @@ With B = curl A = (-∂A/∂z, ∂A/∂r + A/r), the weak form is ∫ H(B) · cu
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from skfem import BilinearForm, LinearForm
-from skfem.helpers import dot
 
 from fem.assembly import Pattern, VectorField
 from fem.errors import NoSolutionError
 from fem.linear import Solver
 from fem.magnetisation import MU0, BHCurve, Permeability
 from fem.newton import least_energy
-from fem.plane import Space, ring
+from fem.triangles import TriangleSpace
 from meshes import Mesh
 
-_TOLERANCE = 1e-5  # the last Newton step over the solution, in the energy norm; what is left is about its square
+# The last Newton step over the solution, in the energy norm; what is left is about its square.
+TIGHT, LOOSE = 1e-5, 1e-3
 _MOST_ITERATIONS = 100
 _NO_FIELD = 1e-30  # T; stands in for B = 0 in H/B
 OverPoints = Callable[[np.ndarray], np.ndarray]  # a function of (axis, ...) positions
-
-
-@BilinearForm
-def dipole_exterior(A: Any, v: Any, w: Any) -> np.ndarray:
-    """∮ H_t v dS where the field outside falls off as that of a dipole at z = centre, A ∝ r / |x|³."""
-    x = np.array([w.x[0], w.x[1] - w.centre])
-    return (3 * dot(w.n, x) / dot(x, x) - 2 * w.n[0] / w.x[0]) / MU0 * A * v * ring(w)
-
-
-@BilinearForm
-def mixed_wall(A: Any, v: Any, w: Any) -> np.ndarray:
-    """∮ c₀ A v dS"""
-    return w.c0 * A * v * ring(w)
-
-
-@LinearForm
-def sheet_current(v: Any, w: Any) -> np.ndarray:
-    """-∮ c₁ v dS"""
-    return -w.c1 * v * ring(w)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +34,12 @@ class Walls:
     potentials: Mapping[str, OverPoints] = field(default_factory=dict)  # A is given
     mixed: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # H_t + c₀ A + c₁ = 0
     tied: Sequence[tuple[str, str]] = ()  # A is equal on two boundaries whose edges are listed alike
+
+
+def _dipole_exterior(x: np.ndarray, normal: np.ndarray, centre: float) -> np.ndarray:
+    """c₀ for a field that falls off outside as that of a dipole at z = centre, A ∝ r / |x|³."""
+    r, z = x[0], x[1] - centre
+    return (3 * (normal[0] * r + normal[1] * z) / (r**2 + z**2) - 2 * normal[0] / r) / MU0
 
 
 class Magnetostatics:
@@ -72,7 +57,7 @@ class Magnetostatics:
         coercivity: Mapping[str, OverPoints] | None = None,
         stretch: Mapping[str, OverPoints] | None = None,
     ) -> None:
-        self.space = space = Space(mesh)
+        self.space = space = TriangleSpace(mesh)
         self.materials = materials
         curves = {id(curve): curve for curve in materials.values() if isinstance(curve, BHCurve)}
         self._nonlinear = [
@@ -116,15 +101,12 @@ class Magnetostatics:
         self._surface = np.zeros(
             space.cell_nodes.shape + space.cell_nodes.shape[1:]
         )  # the walls' part of each cell's matrix
-        forms: list[tuple[str, Any, dict[str, float]]] = (
-            [(walls.open, dipole_exterior, {"centre": walls.centre})] if walls.open else []
-        )
-        for name, (c0, c1) in walls.mixed.items():
-            forms.append((name, mixed_wall, {"c0": c0}))
-            self._standing_load += sheet_current.assemble(space.on_boundary(name), c1=c1)
-        for name, form, constants in forms:
-            surface = space.on_boundary(name)
-            np.add.at(self._surface, surface.tind, form.elemental(surface, **constants).tolocal())
+        for name in [*walls.mixed, *([walls.open] if walls.open else [])]:
+            cells, x, normal, areas, v = space.along(name)
+            c0, c1 = walls.mixed.get(name) or (_dipole_exterior(x, normal, walls.centre), 0.0)
+            # ∮ (c₀ A + c₁) v dS
+            np.add.at(self._surface, cells, v.mT @ (v * (c0 * areas)[..., None]))
+            np.add.at(self._standing_load, space.cell_nodes[cells], -c1 * (v * areas[..., None]).sum(axis=1))
 
     def current_load(self, current_density: Mapping[str, float | np.ndarray]) -> np.ndarray:
         """∫ J v dV"""
@@ -134,7 +116,10 @@ class Magnetostatics:
         return self.space.to_nodes(J * self.space.volumes)
 
     def solve(
-        self, current_density: Mapping[str, float | np.ndarray], start: "MagneticField | None" = None
+        self,
+        current_density: Mapping[str, float | np.ndarray],
+        start: "MagneticField | None" = None,
+        tolerance: float = TIGHT,
     ) -> "MagneticField":
         """Newton's method on the convex energy, from zero or from a field on any mesh of the same domain."""
         load = self.current_load(current_density) + self._standing_load
@@ -151,9 +136,9 @@ class Magnetostatics:
             solve = self._tied(self._pattern.factorise(tangent + self._surface))
             step = solve(load - work)
             decrement, dB = step @ (load - work), self.curl.of(step)
-            if not self._nonlinear or abs(decrement) <= _TOLERANCE**2 * abs(work @ A):
+            if not self._nonlinear or abs(decrement) <= tolerance**2 * abs(work @ A):
                 return MagneticField(self, A + step, load, iteration, solve)
-            fraction = least_energy(self._energy_slope(A, B, step, dB, load), decrement, close_enough=0.3)
+            fraction = least_energy(self._energy_slope(A, B, step, dB, load), decrement, close_enough=0.5)
             A, B = A + fraction * step, B + fraction * dB
         raise NoSolutionError(
             f"the magnetic field did not converge in {_MOST_ITERATIONS} Newton steps; look for a kink in a B-H curve"
@@ -174,8 +159,9 @@ class Magnetostatics:
         for curve, cells in self._nonlinear:
             own = B[:, cells]
             size = np.sqrt(own[0] ** 2 + own[1] ** 2) + _NO_FIELD
-            secant, (r, z) = curve.field_strength(size) / size, own / size
-            extra = curve.slope(size) - secant
+            (strength, slope), (r, z) = curve.with_slope(size), own / size
+            secant = strength / size
+            extra = slope - secant
             H[:, cells], rr[cells], rz[cells], zz[cells] = (
                 secant * own,
                 secant + extra * r * r,

@@ -1,7 +1,7 @@
 """Quadratic scikit-fem spaces on plane meshes, whose axes are (r, z)."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,9 @@ from skfem import Basis, ElementQuad2, ElementTriP2, FacetBasis, MeshQuad, MeshT
 from skfem.mapping import MappingIsoparametric
 
 from meshes import Mesh
+
+ORDER = 5  # of the quadrature: one above that of the mass matrix, for the weight r
+_gauss_rule = cache(np.polynomial.legendre.leggauss)
 
 
 def ring(w: Any) -> np.ndarray:
@@ -30,14 +33,18 @@ class Space:
 
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
-        triangles = mesh.cells.shape[1] == 3
-        grid = (MeshTri if triangles else MeshQuad)(mesh.points.T.copy(), mesh.cells.T.copy())
-        # One order above the mass matrix, for the weight r.
-        mapping = None if triangles else _QuadMapping(grid, grid.elem(), grid.bndelem)
-        self.basis = Basis(grid, ElementTriP2() if triangles else ElementQuad2(), mapping, intorder=5)
         self.size: int = self.basis.N
+        self.cell_nodes = np.ascontiguousarray(self.basis.element_dofs.T)
+        self.areas: np.ndarray = self.basis.dx  # that each (cell, quadrature point) stands for
 
-    @property
+    @cached_property
+    def basis(self) -> Basis:
+        triangles = self.mesh.cells.shape[1] == 3
+        grid = (MeshTri if triangles else MeshQuad)(self.mesh.points.T.copy(), self.mesh.cells.T.copy())
+        mapping = None if triangles else _QuadMapping(grid, grid.elem(), grid.bndelem)
+        return Basis(grid, ElementTriP2() if triangles else ElementQuad2(), mapping, intorder=ORDER)
+
+    @cached_property
     def nodes(self) -> np.ndarray:
         """(axis, node)"""
         return self.basis.doflocs
@@ -45,7 +52,7 @@ class Space:
     @cached_property
     def volumes(self) -> np.ndarray:
         """The volume of revolution that each (cell, quadrature point) stands for."""
-        return 2 * np.pi * self.points[0] * self.basis.dx
+        return 2 * np.pi * self.points[0] * self.areas
 
     @cached_property
     def points(self) -> np.ndarray:
@@ -57,10 +64,6 @@ class Space:
         """The value, ∂/∂r and ∂/∂z of each shape function, as (3, cell, quadrature point, function)."""
         table = np.array([[np.asarray(shape), *shape.grad] for shape, *_ in self.basis.basis])
         return np.ascontiguousarray(table.transpose(1, 2, 3, 0))
-
-    @cached_property
-    def cell_nodes(self) -> np.ndarray:
-        return np.ascontiguousarray(self.basis.element_dofs.T)
 
     def at_points(self, values: np.ndarray) -> np.ndarray:
         """Nodal values as (cell, quadrature point)."""
@@ -76,7 +79,7 @@ class Space:
 
     def by_region(self, values: Mapping[str, float], default: float = 0.0) -> np.ndarray:
         """A (cell, quadrature point) array that is constant on each region."""
-        spread = np.full(self.basis.dx.shape, default, dtype=float)
+        spread = np.full(self.areas.shape, default, dtype=float)
         for name, value in values.items():
             spread[self.mesh.regions[name]] = value
         return spread
@@ -87,7 +90,7 @@ class Space:
             basis.mesh,
             basis.elem,
             basis.mapping,
-            intorder=5,
+            intorder=ORDER,
             facets=self._facets(self.mesh.boundaries[name]),
             dofs=basis.dofs,
         )
@@ -96,18 +99,18 @@ class Space:
         return self.nodes_on(np.vstack([np.zeros((0, 2), dtype=int), *(self.mesh.boundaries[name] for name in names)]))
 
     def nodes_on(self, edges: np.ndarray) -> np.ndarray:
-        facets = self._facets(edges)
-        return np.unique(np.r_[self.basis.mesh.facets[:, facets].ravel(), self.basis.facet_dofs[0, facets]])
+        return np.union1d(edges, self.middle_nodes(edges))
+
+    def middle_nodes(self, edges: np.ndarray) -> np.ndarray:
+        return self.basis.facet_dofs[0, self._facets(edges)]
 
     def subdivided(self) -> Mesh:
         """The mesh with each cell cut in four, so that its points are this space's nodes."""
         if self.mesh.cells.shape[1] == 3:
             quarters = [(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)]
-            cells = self.basis.element_dofs.T[:, quarters].reshape(-1, 3)
+            cells = self.cell_nodes[:, quarters].reshape(-1, 3)
         else:
-            cells = self.basis.element_dofs.T[:, [(0, 4, 8, 7), (4, 1, 5, 8), (8, 5, 2, 6), (7, 8, 6, 3)]].reshape(
-                -1, 4
-            )
+            cells = self.cell_nodes[:, [(0, 4, 8, 7), (4, 1, 5, 8), (8, 5, 2, 6), (7, 8, 6, 3)]].reshape(-1, 4)
         clockwise = Mesh(self.nodes.T, cells).areas() < 0
         cells[clockwise] = cells[clockwise, ::-1]
         regions = {name: (4 * own[:, None] + np.arange(4)).ravel() for name, own in self.mesh.regions.items()}
@@ -145,7 +148,7 @@ class Space:
             [
                 np.r_[
                     self.mesh.boundaries[name].ravel(),
-                    self.basis.facet_dofs[0, self._facets(self.mesh.boundaries[name])],
+                    self.middle_nodes(self.mesh.boundaries[name]),
                 ]
                 for name in pair
             ]
@@ -195,6 +198,6 @@ class Space:
 
 def gauss_points(lines: np.ndarray, count: int = 3) -> tuple[np.ndarray, np.ndarray]:
     """Gauss points and weights over the intervals between rising `lines`."""
-    x, w = np.polynomial.legendre.leggauss(count)
+    x, w = _gauss_rule(count)
     half = np.diff(lines)[:, None] / 2
     return (lines[:-1, None] + half * (1 + x)).ravel(), (half * w).ravel()

@@ -1,7 +1,7 @@
 """A smooth, rising B-H curve through digitised points that scatter."""
 
 import numpy as np
-from scipy.optimize import nnls
+import scipy  # its subpackages load on first use
 
 from fem.magnetisation import MU0
 
@@ -36,6 +36,6 @@ def fitted(H: np.ndarray, B: np.ndarray) -> np.ndarray:
         x = at[:, None] / knees
         return np.hstack([x / np.sqrt(1 + x**2), x**2 / (1 + x**2), (x / (1 + x**4) ** 0.25)])
 
-    weights, _ = nnls(steps(H), B - MU0 * H, maxiter=100 * len(knees))
+    weights, _ = scipy.optimize.nnls(steps(H), B - MU0 * H, maxiter=100 * len(knees))
     dense = np.geomspace(H[0], H[-1], 60)
     return np.vstack([(0, 0), np.column_stack([dense, steps(dense) @ weights + MU0 * dense])])

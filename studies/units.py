@@ -46,6 +46,24 @@ KINDS = {
     "m^3/s": ("a volume flow", "L/min"),
 }
 
+# (scale, offset) of the commonest units, which spares most runs the quarter second that Pint takes to start.
+COMMON = {
+    (unit, si_unit): (scale, 273.15 if unit == "degC" else 0.0)
+    for si_unit, scales in {
+        "m": {"mm": 1e-3, "um": 1e-6},
+        "K": {"degC": 1.0},
+        "Pa": {"kPa": 1e3, "MPa": 1e6, "GPa": 1e9},
+        "rad": {"deg": 0.0174532925199433},
+        "rad/s": {"rpm": 0.10471975511966},
+        "A/m": {"kA/m": 1e3},
+        "V/m": {"kV/mm": 1e6},
+        "H": {"mH": 1e-3},
+        "J": {"kJ": 1e3},
+        "1": {"%": 0.01},
+    }.items()
+    for unit, scale in scales.items()
+}
+
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 _FACTOR = r"(?:[A-Za-z]+|1|\))(?:\^-?\d)?"
 _SYMBOLS = {"μ": "u", "Ω": "ohm", "−": "-", "–": "-", "·": "*", "⋅": "*", "×": "*", "∙": "*", "%": "percent", "**": "^"}
@@ -128,6 +146,12 @@ def _conversion(unit: str, si_unit: str) -> tuple[float, float]:
     """(scale, offset) from `unit` to SI, by the first reading of it that has the right dimension."""
     if unit == si_unit:
         return 1.0, 0.0
+    if (unit, si_unit) in COMMON:
+        return COMMON[unit, si_unit]
+    return by_pint(unit, si_unit)
+
+
+def by_pint(unit: str, si_unit: str) -> tuple[float, float]:
     import pint
 
     registry, understood = _registry(), False

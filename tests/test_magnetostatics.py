@@ -3,6 +3,7 @@ import pytest
 from helpers import box, orders
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.interpolate import PchipInterpolator
 
 from fem import magnetostatics
 from fem.errors import NoSolutionError
@@ -90,5 +91,11 @@ def test_any_rising_table_gives_a_rising_curve_through_its_points(steps):
     H, B = np.cumsum([(0, 0), *steps], axis=0).T
     curve = BHCurve(H, B)
     assert curve.field_strength(B) == pytest.approx(H)
+    inside = np.linspace(0, B[-2], 50)
+    assert curve.field_strength(inside) == pytest.approx(
+        PchipInterpolator(np.r_[-B[:0:-1], B], np.r_[-H[:0:-1], H])(inside), rel=1e-7, abs=1e-6
+    )
+    dense = np.linspace(0, 1.1 * B[-1], 200_001)
+    assert curve.energy(dense[-1]) == pytest.approx(np.trapezoid(curve.field_strength(dense), dense), rel=1e-4)
     assert curve.slope(np.linspace(0, 1.2 * B[-1], 500)).min() > 0
     assert curve.field_strength(B[-1:] + 1) == pytest.approx(H[-1] + 1 / MU0)

@@ -7,10 +7,13 @@ import random_cases
 from helpers import box
 from hypothesis import given
 from hypothesis import strategies as st
+from skfem import Functional
+from skfem.helpers import dot
 
 import studies
 from fem.elasticity import face_areas
-from fem.plane import Space
+from fem.plane import Space, ring
+from fem.triangles import TriangleSpace
 from meshes import MeshError
 from meshes.grids import graded, sector
 from meshes.section import Refinement, rectangle, triangulate
@@ -39,7 +42,22 @@ def test_clutch_regions_have_their_areas_and_are_connected(seed):
     far = mesh.points[:, 0].max()
     assert length(mesh, "mid_gap") == pytest.approx(g.disk_height / 2)
     assert length(mesh, "axis") == pytest.approx(far)
-    assert length(mesh, "far") == pytest.approx(4 * 2 * far * np.sin(np.pi / 16))  # four chords: no crack inside
+    assert np.hypot(*mesh.points[mesh.boundaries["far"]].T).min() > 0.9 * far  # no crack inside
+
+
+def test_the_space_of_plain_arrays_equals_scikit_fem_s():
+    mesh = magnetic_mesh(studies.Case(random_cases.mr_clutch(0))._inputs.geometry, -1)
+    fast, oracle = TriangleSpace(mesh), Space(mesh)
+    for name in ("cell_nodes", "nodes", "points", "areas", "shapes"):
+        assert np.allclose(
+            getattr(fast, name), getattr(oracle, name), rtol=1e-8, atol=1e-12 * abs(getattr(oracle, name)).max()
+        ), name
+    assert np.array_equal(fast.boundary_nodes("far"), oracle.boundary_nodes("far"))
+    values, points = np.sin(100 * fast.nodes).prod(axis=0), fast.points[:, ::7, 2]
+    assert fast.sample(values, points) == pytest.approx(oracle.sample(values, points), abs=1e-9)
+    _, x, normal, areas, _ = fast.along("far")
+    flux = Functional(lambda w: dot(w.x, w.n) * ring(w)).assemble(oracle.on_boundary("far"))
+    assert ((x * normal).sum(axis=0) * areas).sum() == pytest.approx(flux)
 
 
 def film():

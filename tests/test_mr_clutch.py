@@ -75,6 +75,7 @@ def test_the_open_boundary_is_far_enough_in_deep_saturation(monkeypatch):
     case = example("mr-clutch", {"coil.current": "300 A", "geometry.housing_wall": "2 mm"})
     near = studies.run(case, accuracy=5e-4).results
     monkeypatch.setattr(section, "_FAR", 16.0)
+    monkeypatch.setattr(section, "_similar", section._similar.__wrapped__)
     far = studies.run(case, accuracy=5e-4).results
     assert near["saturated_fraction"] > 0.3
     for key in ("gap_flux_density", "flux_linkage"):

@@ -83,6 +83,11 @@ def test_a_doubtful_quantity_is_refused_with_its_cause(text, unit, cause):
         units.parse(text, unit)
 
 
+@pytest.mark.parametrize("pair", units.COMMON)
+def test_the_common_units_are_as_pint_has_them(pair):
+    assert units.COMMON[pair] == pytest.approx(units.by_pint(*pair), rel=1e-14)
+
+
 def test_a_temperature_difference_has_no_offset():
     assert units.parse("9 degF", "K", difference=True) == pytest.approx(5)
 

@@ -63,7 +63,7 @@ class Circuitry:
                 shapes[name] = (
                     solid.electric_conductivity / r if region.solid and solid else np.full_like(r, not beside_solids)
                 )
-            totals = {name: (shape * space.basis.dx[self.mesh.regions[name]]).sum() for name, shape in shapes.items()}
+            totals = {name: (shape * space.areas[self.mesh.regions[name]]).sum() for name, shape in shapes.items()}
             shares = {
                 name: 1 / sum(totals.values()) if own.connection == "parallel" else members[name].turns / totals[name]
                 for name in members

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Annotated, Self
 
 import numpy as np
+import scipy  # its subpackages load on first use
 from pydantic import StrictBool, model_validator
 from scipy.constants import zero_Celsius
-from scipy.integrate import solve_ivp
 
 from fem.errors import NoSolutionError
 from studies.clutch.schema import TIME, TimeTable
@@ -193,7 +193,7 @@ class _Loop:
         added = self.clutch.added(control.input_speed - speed)
         torque = np.clip((first if self.by_torque else self.air * speed**2) - self.drag(speed), added[0], added[-1])
         size = np.abs(self.asked).max() or 1.0
-        path = solve_ivp(
+        path = scipy.integrate.solve_ivp(
             rates,
             (self.times[0], self.times[-1]),
             [torque, 0.0, speed, first, first, first],

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import scipy  # its subpackages load on first use
 from scipy.constants import zero_Celsius
-from scipy.interpolate import PchipInterpolator
 
 from fem.errors import NoSolutionError
 from studies import units
@@ -166,7 +166,10 @@ def with_field_results(
 def _field_results(setup: Setup, by_drive: dict[str, Any], highest: float) -> Solution:
     drives, sign = np.array(by_drive["drives"]), 1.0 if setup.polarised else np.sign(setup.drive) or 1.0
     at = np.clip(sign * setup.drive, drives[0], drives[-1])
-    values = {key: float(PchipInterpolator(drives, column)(at)) for key, column in by_drive["results"].items()}
+    values = {
+        key: float(scipy.interpolate.PchipInterpolator(drives, column)(at))
+        for key, column in by_drive["results"].items()
+    }
     values |= {key: sign * value for key, value in values.items() if key.partition(".")[0] in _ODD_IN_THE_CURRENT}
     return Solution(
         values=values,

@@ -5,8 +5,8 @@ from functools import cache, lru_cache
 from typing import Annotated, Any, Self
 
 import numpy as np
+import scipy  # its subpackages load on first use
 from pydantic import model_validator
-from scipy.interpolate import CubicSpline
 
 from fem.magnetisation import BHCurve
 from fem.magnetostatics import MagneticField
@@ -119,5 +119,5 @@ def yield_stresses(
     for current in currents[1:]:
         fields.append(solve(current, fields[-1]))
     cells = fields[0].model.space.locate(points)
-    spline = CubicSpline(currents, [field.flux_density_at(points, cells) for field in fields])
+    spline = scipy.interpolate.CubicSpline(currents, [field.flux_density_at(points, cells) for field in fields])
     return lru_cache(maxsize=4)(lambda current: stress(spline(current if currents[0] < 0 else abs(current))))

@@ -5,8 +5,8 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+import scipy  # its subpackages load on first use
 from scipy import sparse
-from scipy.interpolate import CubicSpline
 
 from studies.clutch.body import Sources
 from studies.clutch.machine import Setup
@@ -68,7 +68,7 @@ class _Weights:
     """The weights of a cubic spline's nodes at any point; beyond the last node it runs on straight."""
 
     def __init__(self, nodes: np.ndarray) -> None:
-        spline = CubicSpline(nodes, np.eye(len(nodes)))
+        spline = scipy.interpolate.CubicSpline(nodes, np.eye(len(nodes)))
         self._nodes = nodes
         beyond = np.zeros((4, 1, len(nodes)))
         beyond[2:, 0] = spline(nodes[-1], 1), spline(nodes[-1])
@@ -96,7 +96,7 @@ class LumpedBody:
         # A shear layer's thickness goes as the root of the slip, so the maps are smooth in that.
         self._by_slip, self._by_drive = _Weights(np.sqrt(network.slips)), _Weights(network.drives)
         count = len(network.temperatures)
-        self._finer = CubicSpline(np.arange(count), np.eye(count))(np.linspace(0, count - 1, _FINE))
+        self._finer = scipy.interpolate.CubicSpline(np.arange(count), np.eye(count))(np.linspace(0, count - 1, _FINE))
         self._even_temperatures = self._finer @ network.temperatures
         self._table = np.concatenate([network.even, network.settled], axis=-1)
         self.hottest_mapped = network.temperatures[-1]

@@ -1,7 +1,7 @@
 """From a meshed clutch to its network: the states, the matrices between them, and the maps."""
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy  # its subpackages load on first use
 
 from fem.linear import factorise
 from studies.accuracy import log
@@ -62,7 +62,7 @@ class Reduction:
             count = len(slips) * len(drives)
             log.info("Mapping the torque", extra={"progress": (n, count)})
             even.append(np.array([self._even_row(slip, drive, T) for T in temperatures]))
-            even_torques = CubicSpline(temperatures, even[-1][:, :2])
+            even_torques = scipy.interpolate.CubicSpline(temperatures, even[-1][:, :2])
             rise, rows = np.zeros(body.space.size), []
             for T in temperatures:
                 rise = self.settled_rise(slip, drive, T, _WIDEST_SPREAD * np.ptp(temperatures), rise)
@@ -122,7 +122,12 @@ class Reduction:
         ]
 
     def _settled_row(
-        self, slip: float, drive: float, rise: np.ndarray, even_torques: CubicSpline, probes: np.ndarray
+        self,
+        slip: float,
+        drive: float,
+        rise: np.ndarray,
+        even_torques: "scipy.interpolate.CubicSpline",
+        probes: np.ndarray,
     ) -> np.ndarray:
         """What the gradient adds to the answers of an even temperature."""
         body, law = self.body, self.body.setup.heating_law

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.interpolate import CubicSpline, PchipInterpolator
+import scipy  # its subpackages load on first use
 
 from fem.errors import NoSolutionError
 from studies.clutch.body import Body, MeshedBody
@@ -39,7 +39,9 @@ def _mapped(torque: Callable[[float, float], float], control: Control) -> Torque
             "the torque does not rise with the current all the way to control.max_current; lower that"
         )
     drag_at, added_at = (
-        PchipInterpolator(roots**2, drag),
-        CubicSpline(roots, PchipInterpolator(solved, table, axis=1)(currents) - drag[:, None]),
+        scipy.interpolate.PchipInterpolator(roots**2, drag),
+        scipy.interpolate.CubicSpline(
+            roots, scipy.interpolate.PchipInterpolator(solved, table, axis=1)(currents) - drag[:, None]
+        ),
     )
     return TorqueMap(currents, lambda slip: float(drag_at(slip)), lambda slip: added_at(slip**0.5))

@@ -1,12 +1,12 @@
 """The clutch's magnetic field, and what is read from it."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from fem.magnetisation import MU0
-from fem.magnetostatics import MagneticField, Magnetostatics, Walls
+from fem.magnetisation import MU0, BHCurve
+from fem.magnetostatics import TIGHT, MagneticField, Magnetostatics, Walls
 from fem.plane import gauss_points
 from studies.clutch.mr import beyond_bh_data
 from studies.mr_clutch.schema import MRClutch
@@ -20,6 +20,12 @@ def circuit(clutch: MRClutch, level: int) -> Magnetostatics:
     return Magnetostatics(magnetic_mesh(clutch.geometry, level), curves, Walls(flux_tight=["axis"], open="far"))
 
 
+@lru_cache(maxsize=8)
+def _knee(curve: BHCurve) -> float:
+    B = np.linspace(0, curve.last_flux_density, 2000)
+    return float(B[curve.slope(B) < 1 / (SATURATED * MU0)].max(initial=0))
+
+
 @dataclass(frozen=True, eq=False)
 class ClutchField:
     """The field at one current. The gap's profiles are on the upper half of the mid-gap cylinder."""
@@ -30,24 +36,34 @@ class ClutchField:
 
     @classmethod
     def solve(
-        cls, clutch: MRClutch, model: Magnetostatics, current: float, start: "ClutchField | None"
+        cls,
+        clutch: MRClutch,
+        model: Magnetostatics,
+        current: float,
+        start: "ClutchField | None",
+        tolerance: float = TIGHT,
     ) -> "ClutchField":
         density = clutch.coil.turns * current / clutch.slot_area
-        return cls(clutch, current, model.solve({"coil": density}, start.field if start else None))
+        return cls(clutch, current, model.solve({"coil": density}, start.field if start else None, tolerance))
 
     @cached_property
     def gap_rule(self) -> tuple[np.ndarray, np.ndarray]:
         """Heights and their weights, with a break at the pole's edge."""
         mesh = self.field.model.space.mesh
-        heights = mesh.points[mesh.boundaries["mid_gap"], 1].ravel()
-        return gauss_points(np.unique(np.r_[heights, self.clutch.geometry.coil_height / 2]))
+        return gauss_points(
+            np.union1d(mesh.points[mesh.boundaries["mid_gap"], 1], [self.clutch.geometry.coil_height / 2])
+        )
 
     @cached_property
     def B(self) -> np.ndarray:
-        g, z = self.clutch.geometry, self.gap_rule[0]
+        space, z = self.field.model.space, self.gap_rule[0]
+        edges = space.mesh.boundaries["mid_gap"]
+        bottoms = space.mesh.points[edges, 1].min(axis=1)
+        holding = edges[bottoms.argsort()][np.maximum(np.sort(bottoms).searchsorted(z) - 1, 0)]
         # B jumps a little between cells; the mean of both sides is the better value.
-        sides = [np.array([np.full_like(z, g.mid_gap_radius + side * 1e-6 * g.radial_gap), z]) for side in (-1, 1)]
-        return np.hypot(*np.mean([self.field.flux_density_at(points) for points in sides], axis=0))
+        points = np.tile([np.full_like(z, self.clutch.geometry.mid_gap_radius), z], 2)
+        both = self.field.flux_density_at(points, space.cells_beside(holding).ravel())
+        return np.hypot(*both.reshape(2, 2, -1).mean(axis=1))
 
     @cached_property
     def H(self) -> np.ndarray:
@@ -74,9 +90,7 @@ class ClutchField:
     @cached_property
     def knee(self) -> float:
         """The flux density above which the steel is saturated."""
-        curve = self.clutch.steel.bh_curve.curve()
-        B = np.linspace(0, curve.last_flux_density, 2000)
-        return float(B[curve.slope(B) < 1 / (SATURATED * MU0)].max(initial=0))
+        return _knee(self.clutch.steel.bh_curve.curve())
 
     def beyond_data(self) -> list[str]:
         curves = [*beyond_bh_data(self.field, "steel", STEEL), *beyond_bh_data(self.field, "fluid", FLUID)]

@@ -1,8 +1,11 @@
 """The upper half of the clutch's cross-section, with the space around it."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from meshes import Mesh
+from meshes.morphing import rounded, stretched
 from meshes.section import Refinement, rectangle, surroundings, triangulate
 from studies.mr_clutch.schema import Geometry
 
@@ -13,6 +16,46 @@ _FAR = 4.0  # the open boundary's radius over the device's
 
 
 def magnetic_mesh(g: Geometry, level: int) -> Mesh:
+    """Stretched from the mesh of a clutch of rounded proportions, which a sweep then makes only once."""
+    spans = (
+        g.shaft_radius,
+        g.coil_radius - g.shaft_radius,
+        g.coil_depth,
+        g.radial_gap,
+        g.housing_wall,
+        g.coil_height,
+        g.pole_height,
+        g.axial_gap,
+    )
+    similar, mesh = _similar(tuple(map(rounded, spans)), level)
+    return stretched(mesh, _lines(similar), _lines(g)) or meshed_afresh(g, level)
+
+
+@lru_cache(maxsize=48)
+def _similar(spans: tuple[float, ...], level: int) -> tuple[Geometry, Mesh]:
+    shaft, _, depth, gap, wall, slot, pole, axial_gap = spans
+    similar = Geometry.model_construct(
+        outer_diameter=2 * sum(spans[:5]),
+        housing_wall=wall,
+        radial_gap=gap,
+        axial_gap=axial_gap,
+        disk_height=slot + 2 * pole,
+        pole_height=pole,
+        coil_depth=depth,
+        shaft_radius=shaft,
+    )
+    return similar, meshed_afresh(similar, level)
+
+
+def _lines(g: Geometry) -> tuple[np.ndarray, np.ndarray]:
+    top = g.disk_height / 2 + g.axial_gap
+    far = _FAR * np.hypot(g.outer_radius, top)
+    return np.array([0, g.shaft_radius, g.coil_radius, g.disk_radius, g.ring_radius, g.outer_radius, far]), np.array(
+        [0, g.coil_height / 2, g.disk_height / 2, top, far]
+    )
+
+
+def meshed_afresh(g: Geometry, level: int) -> Mesh:
     slot, face = g.coil_height / 2, g.disk_height / 2
     top = face + g.axial_gap
     far = _FAR * np.hypot(g.outer_radius, top)

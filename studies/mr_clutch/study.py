@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fem.magnetostatics import LOOSE, TIGHT
 from studies.accuracy import Measure, headline, refine
 from studies.clutch import control, lumping, pipeline, torque_map
 from studies.clutch.mr import copper_warming
@@ -106,7 +107,9 @@ def _with_closed_forms(clutch: MRClutch, solution: Solution) -> Solution:
 def _magnetics(clutch: MRClutch, accuracy: float | None) -> Solution:
     refined = refine(
         "Magnetic field",
-        lambda level, before: ClutchField.solve(clutch, circuit(clutch, level), clutch.current, before),
+        lambda level, before: ClutchField.solve(
+            clutch, circuit(clutch, level), clutch.current, before, TIGHT if accuracy else LOOSE
+        ),
         _measure,
         accuracy,
         can_refine=lambda _, solved: solved.field.model.space.size < _MOST_UNKNOWNS,
@@ -120,7 +123,11 @@ def _magnetics(clutch: MRClutch, accuracy: float | None) -> Solution:
         errors=refined.errors,
         shortfalls=refined.shortfalls,
         warnings=warnings,
-        checks=[Check("Magnetic energy against the coil's work", solved.field.energy_imbalance(), 1e-6)],
+        checks=[
+            Check(
+                "Magnetic energy against the coil's work", solved.field.energy_imbalance(), 1e-6 if accuracy else 1e-4
+            )
+        ],
         effort=[
             f"Magnetic field: {solved.field.model.space.size:,} unknowns on quadratic triangles (level "
             f"{refined.level}), "

@@ -1,0 +1,190 @@
+"""The MR fan clutch by us, NGSolve and GetDP, at the same measured error, on one thread each. Times are CPU seconds.
+
+usage: python benchmarks/against_magnetic_solvers.py
+"""
+
+import os
+
+os.environ |= dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NGS_NUM_THREADS"], "1")
+
+import json
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+PEERS = Path(__file__).with_name("peers")
+sys.path.insert(0, str(PEERS))
+import clutch_getdp
+import clutch_ngsolve
+
+import studies
+from studies.cli import EXAMPLES
+from studies.mr_clutch.section import _similar, meshed_afresh
+
+CASE = EXAMPLES / "mr-clutch.toml"
+KEYS = ("gap_flux_density", "gap_field_strength", "rim_field_torque", "flux_linkage")
+ALLOWED = 0.005
+SCALING = """
+import resource, sys, time, studies
+from fem.linear import one_thread
+from studies.mr_clutch.field import ClutchField, circuit
+clutch = studies.load(sys.argv[1])._inputs
+def solve(level):
+    return ClutchField.solve(clutch, circuit(clutch, level), clutch.current, None).field.model.space.size
+with one_thread():
+    solve(-2)
+    start, before = time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    size = solve(float(sys.argv[2]))
+print(size, time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
+"""
+
+
+def cpu() -> float:
+    return sum(sum(resource.getrusage(who)[:2]) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+
+
+def medians(*works: Callable[[], object], repeats: int = 9) -> list[float]:
+    """Taken in turn, so that a change in the machine's load falls on all alike."""
+    times = []
+    for work in works * repeats:
+        start = cpu()
+        work()
+        times.append(cpu() - start)
+    return [statistics.median(times[n :: len(works)]) for n in range(len(works))]
+
+
+def problem_of(case: studies.Case) -> dict:
+    clutch, g = case._inputs, case._inputs.geometry
+    problem = {
+        "geometry": {
+            "shaft": g.shaft_radius,
+            "coil": g.coil_radius,
+            "disk": g.disk_radius,
+            "ring": g.ring_radius,
+            "outer": g.outer_radius,
+            "slot": g.coil_height / 2,
+            "face": g.disk_height / 2,
+            "top": g.disk_height / 2 + g.axial_gap,
+        },
+        "turns": clutch.coil.turns,
+        "ampere_turns": clutch.coil.turns * clutch.current,
+        "yield": clutch.fluid.yield_curve.values.tolist(),
+    }
+    for name in ("steel", "fluid"):
+        curve, B = (
+            getattr(clutch, name).bh_curve.curve(),
+            np.r_[np.linspace(0, 2.4 if name == "steel" else 1.2, 121), 3, 100],
+        )
+        problem[name] = {"B": B.tolist(), "H": curve.field_strength(B).tolist(), "slope": curve.slope(B).tolist()}
+    return problem
+
+
+def error(found: dict, exact: dict) -> float:
+    return max(abs(found[key] / exact[key] - 1) for key in KEYS)
+
+
+def cold(case: studies.Case) -> None:
+    """With no mesh left from an earlier run."""
+    _similar.cache_clear()
+    studies.run(case, quick=True, workers=1)
+
+
+def row(work: str, ours: float, peer: str, theirs: float, target: float | None) -> None:
+    verdict = "" if target is None else f"at most {target}: {'met' if ours / theirs <= target else 'MISSED'}"
+    print(f"| {work} | {ours:.3f} s | {peer} {theirs:.3f} s | {ours / theirs:.2f} | {verdict} |", flush=True)
+
+
+def main() -> None:
+    case = studies.load(CASE)
+    problem, exact = problem_of(case), studies.run(case, accuracy=1e-4).results
+    converged = clutch_ngsolve.solve(problem, {"size": 0.08, "corner": 0.02, "box": 12, "order": 4})
+    print(f"Converged, NGSolve and we differ by {100 * error(converged, exact):.3f} %.")
+    trials = [
+        dict(zip(("size", "corner", "box", "order"), values, strict=True))
+        for values in product((2, 0.5, 0.25), (99, 1, 0.3), (1.3, 2.5), (2, 3))
+    ]
+    passing = [settings for settings in trials if error(clutch_ngsolve.solve(problem, settings), exact) <= ALLOWED]
+    costs = medians(
+        *(lambda settings=settings: clutch_ngsolve.solve(problem, settings) for settings in passing), repeats=3
+    )
+    best = passing[int(np.argmin(costs))]
+
+    def getdp(level: float) -> dict:
+        return clutch_getdp.solve(problem, meshed_afresh(case._inputs.geometry, level))
+
+    level = next(level for level in np.arange(-2, 4, 0.5) if error(getdp(level), exact) <= ALLOWED)
+    for name, found in (("NGSolve", clutch_ngsolve.solve(problem, best)), ("GetDP", getdp(level))):
+        print(
+            f"{name}'s cheapest mesh has {found['unknowns']} unknowns and an error of "
+            f"{100 * error(found, exact):.2f} %."
+        )
+    print(
+        f"NGSolve's settings: {best}, in {clutch_ngsolve.solve(problem, best)['steps']} Newton steps. Our default "
+        f"mesh has an error of {100 * error(studies.run(case, quick=True).results, exact):.2f} %."
+    )
+
+    print("\n| Work | Slipfield | Peer | Ratio | Target |\n|---|---|---|---|---|")
+    ours, ngsolve, by_getdp = medians(
+        lambda: cold(case), lambda: clutch_ngsolve.solve(problem, best), lambda: getdp(level)
+    )
+    row("Mesh and solve, warm", ours, "NGSolve", ngsolve, 0.7)
+    row("The same", ours, "GetDP", by_getdp, None)
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "problem.json").write_text(json.dumps([problem, best]))
+        commands = (
+            ["-m", "studies", "run", CASE, "--quick", "--no-report"],
+            [PEERS / "clutch_ngsolve.py", "problem.json"],
+        )
+        ours, script = medians(
+            *(
+                lambda command=command: subprocess.run(
+                    [sys.executable, *command], cwd=folder, check=True, capture_output=True
+                )
+                for command in commands
+            ),
+            repeats=5,
+        )
+    row("Whole command", ours, "NGSolve", script, 1.0)
+
+    grid = {
+        "geometry.pole_height": {"start": "4 mm", "stop": "13 mm", "count": 20},
+        "geometry.coil_depth": {"start": "6 mm", "stop": "20 mm", "count": 10},
+    }
+    sweep = case.with_overrides({"sweep": {"grid": grid}})
+    table = studies.run(sweep, quick=True, workers=1).points()
+    cases = [case.with_overrides({path: f"{table[path][n]} m" for path in grid}) for n in range(200)]
+    problems = list(map(problem_of, cases))
+    ours, afresh = medians(
+        lambda: cold(sweep), lambda: [clutch_ngsolve.solve(own, best) for own in problems], repeats=1
+    )
+    row("Geometry sweep, a point", ours / 200, "NGSolve", afresh / 200, 0.25)
+    sampled = {n: studies.run(cases[n], accuracy=5e-4).results for n in range(0, 200, 13)}
+    worst = [
+        max(error({key: table[key][n] for key in KEYS}, fine) for n, fine in sampled.items()),
+        max(error(clutch_ngsolve.solve(problems[n], best), fine) for n, fine in sampled.items()),
+    ]
+    print(
+        f"\nOver {len(sampled)} points of the sweep, the worst errors are {100 * worst[0]:.2f} % (ours) and "
+        f"{100 * worst[1]:.2f} % (NGSolve)."
+    )
+
+    small, large = (
+        np.array(subprocess.check_output([sys.executable, "-c", SCALING, CASE, level]).split(), dtype=float)
+        for level in ("2", "4.1")
+    )
+    unknowns, seconds, memory = large / small
+    print(
+        f"From {small[0]:,.0f} to {large[0]:,.0f} unknowns ({unknowns:.1f} times): {seconds:.1f} times the time, "
+        f"{memory:.1f} times the memory."
+    )
+
+
+if __name__ == "__main__":
+    main()
