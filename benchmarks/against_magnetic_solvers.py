@@ -14,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -32,17 +33,19 @@ CASE = EXAMPLES / "mr-clutch.toml"
 KEYS = ("gap_flux_density", "gap_field_strength", "rim_field_torque", "flux_linkage")
 ALLOWED = 0.005
 SCALING = """
-import resource, sys, time, studies
+import re, sys, time, studies
 from fem.linear import one_thread
 from studies.mr_clutch.field import ClutchField, circuit
 clutch = studies.load(sys.argv[1])._inputs
+def peak():  # getrusage would give the parent's peak
+    return int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 def solve(level):
     return ClutchField.solve(clutch, circuit(clutch, level), clutch.current, None).field.model.space.size
 with one_thread():
     solve(-2)
-    start, before = time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    start, before = time.process_time(), peak()
     size = solve(float(sys.argv[2]))
-print(size, time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
+print(size, time.process_time() - start, peak() - before)
 """
 
 
@@ -101,20 +104,27 @@ def row(work: str, ours: float, peer: str, theirs: float, target: float | None) 
     print(f"| {work} | {ours:.3f} s | {peer} {theirs:.3f} s | {ours / theirs:.2f} | {verdict} |", flush=True)
 
 
+def cheapest(known: list[tuple[dict, dict]]) -> dict:
+    """NGSolve's quickest mesh settings that meet the error on every one of these problems."""
+    trials = [
+        dict(zip(("size", "corner", "box", "order"), values, strict=True))
+        for values in product((2, 0.5, 0.25), (99, 1, 0.3, 0.1), (1.3, 2.5), (2, 3))
+    ]
+    passing = [
+        settings
+        for settings in trials
+        if all(error(clutch_ngsolve.solve(problem, settings), exact) <= ALLOWED for problem, exact in known)
+    ]
+    costs = medians(*(partial(clutch_ngsolve.solve, known[0][0], settings) for settings in passing), repeats=3)
+    return passing[int(np.argmin(costs))]
+
+
 def main() -> None:
     case = studies.load(CASE)
     problem, exact = problem_of(case), studies.run(case, accuracy=1e-4).results
     converged = clutch_ngsolve.solve(problem, {"size": 0.08, "corner": 0.02, "box": 12, "order": 4})
     print(f"Converged, NGSolve and we differ by {100 * error(converged, exact):.3f} %.")
-    trials = [
-        dict(zip(("size", "corner", "box", "order"), values, strict=True))
-        for values in product((2, 0.5, 0.25), (99, 1, 0.3), (1.3, 2.5), (2, 3))
-    ]
-    passing = [settings for settings in trials if error(clutch_ngsolve.solve(problem, settings), exact) <= ALLOWED]
-    costs = medians(
-        *(lambda settings=settings: clutch_ngsolve.solve(problem, settings) for settings in passing), repeats=3
-    )
-    best = passing[int(np.argmin(costs))]
+    best = cheapest([(problem, exact)])
 
     def getdp(level: float) -> dict:
         return clutch_getdp.solve(problem, meshed_afresh(case._inputs.geometry, level))
@@ -138,6 +148,7 @@ def main() -> None:
     row("The same", ours, "GetDP", by_getdp, None)
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "problem.json").write_text(json.dumps([problem, best]))
+        compiled = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
         commands = (
             ["-m", "studies", "run", CASE, "--quick", "--no-report"],
             [PEERS / "clutch_ngsolve.py", "problem.json"],
@@ -145,7 +156,7 @@ def main() -> None:
         ours, script = medians(
             *(
                 lambda command=command: subprocess.run(
-                    [sys.executable, *command], cwd=folder, check=True, capture_output=True
+                    [sys.executable, *command], cwd=folder, env=compiled, check=True, capture_output=True
                 )
                 for command in commands
             ),
@@ -161,11 +172,12 @@ def main() -> None:
     table = studies.run(sweep, quick=True, workers=1).points()
     cases = [case.with_overrides({path: f"{table[path][n]} m" for path in grid}) for n in range(200)]
     problems = list(map(problem_of, cases))
+    sampled = {n: studies.run(cases[n], accuracy=5e-4).results for n in range(0, 200, 13)}
+    best = cheapest([(problems[n], fine) for n, fine in sampled.items()])
     ours, afresh = medians(
         lambda: cold(sweep), lambda: [clutch_ngsolve.solve(own, best) for own in problems], repeats=1
     )
     row("Geometry sweep, a point", ours / 200, "NGSolve", afresh / 200, 0.25)
-    sampled = {n: studies.run(cases[n], accuracy=5e-4).results for n in range(0, 200, 13)}
     worst = [
         max(error({key: table[key][n] for key in KEYS}, fine) for n, fine in sampled.items()),
         max(error(clutch_ngsolve.solve(problems[n], best), fine) for n, fine in sampled.items()),
@@ -177,7 +189,7 @@ def main() -> None:
 
     small, large = (
         np.array(subprocess.check_output([sys.executable, "-c", SCALING, CASE, level]).split(), dtype=float)
-        for level in ("2", "4.1")
+        for level in ("2.1", "4.05")
     )
     unknowns, seconds, memory = large / small
     print(

@@ -63,7 +63,7 @@ Count = Annotated[int, Field(gt=0, le=10**9, strict=True)]
 class Table(BaseModel):
     """One table of a case file, with its quantities in SI."""
 
-    model_config = ConfigDict(frozen=True, defer_build=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(frozen=True, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
