@@ -1,54 +1,84 @@
 """Are the error estimates honest? Random devices at the default accuracy, against much finer solves.
 
-usage: python benchmarks/error_estimates.py STUDY [COUNT]
+usage: python benchmarks/error_estimates.py [STUDY ...]
+Each device is listed on the error stream, and the table on the output.
 """
 
 import sys
 import time
+from dataclasses import dataclass
 from pathlib import Path
 
 import studies
-from studies.accuracy import DEFAULT_ACCURACY
+from studies import accuracy
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from random_cases import GENERATORS
 
+COUNT = 30
 FINE = 1e-4  # often out of reach, and then the refinement runs to its limit
-AMBIENT = 293.15  # of every random case
-SHARES = ("saturated_fraction", "contact_fraction")  # estimated, but not held to the accuracy
+HEADER = """\
+| Study | Solved | No solution | Finer solve allowed | Within every headline estimate | Within every other estimate \
+| Largest error over the accuracy | Accuracy not met |
+|---|---|---|---|---|---|---|---|"""
+
+SCALES: dict[float, float | None] = {}  # by a result's value: what its error is held against, if it is held
 
 
-def main(study: str, count: int) -> None:
-    covered = compared = unmet = 0
-    worst, slowest = 0.0, 0.0
-    for seed in range(count):
-        case = studies.Case(GENERATORS[study](seed))
-        start = time.perf_counter()
-        result = studies.run(case)
-        seconds = time.perf_counter() - start
-        fine = studies.run(case, accuracy=FINE)
-        errors = {key: abs(result.results[key] - fine.results[key]) for key in result.error_estimate}
-        relative = {
-            key: error / abs(fine.results[key] - (AMBIENT if fine.units[key] == "K" else 0))
-            for key, error in errors.items()
-            if key not in SHARES and error
-        } or {"(no finer mesh is allowed)": 0.0}
-        missed = [key for key, error in errors.items() if error > result.error_estimate[key]]
-        if max(relative.values()):
-            compared += 1
-            covered += not set(missed) - set(SHARES)
-        unmet += not result.accuracy_met
-        worst, slowest = max(worst, *relative.values()), max(slowest, seconds)
-        key = max(relative, key=relative.__getitem__)
-        print(
-            f"{seed:3} {seconds:5.1f} s  {relative[key]:.1e} {key}",
-            "" if result.accuracy_met else "NOT MET",
-            *missed,
-            flush=True,
-        )
-    print(f"Every headline error is within its estimate in {covered} of {compared} devices.")
-    print(f"Largest error {worst / DEFAULT_ACCURACY:.2f} of the accuracy; not met in {unmet}; slowest {slowest:.1f} s.")
+def _noting_scales(coarse, middle, fine, estimate=accuracy.estimate):
+    SCALES[fine.value] = fine.scale
+    return estimate(coarse, middle, fine)
+
+
+accuracy.estimate = _noting_scales
+
+
+@dataclass
+class Trial:
+    refined: bool  # the fine solve differs
+    met: bool
+    missed: dict[str, bool]  # the results beyond their estimates, and whether each is a headline
+    worst: float  # the largest headline error, over the accuracy
+
+
+def trial(case: studies.Case) -> Trial:
+    SCALES.clear()
+    result = studies.run(case)
+    scales = {key: SCALES.get(result.results[key], abs(result.results[key])) for key in result.error_estimate}
+    fine = studies.run(case, accuracy=FINE).results
+    errors = {key: abs(result.results[key] - fine[key]) for key in scales}
+    return Trial(
+        any(errors.values()),
+        result.accuracy_met,
+        {key: scales[key] is not None for key, error in errors.items() if error > result.error_estimate[key]},
+        max(error / scales[key] for key, error in errors.items() if scales[key]) / accuracy.DEFAULT_ACCURACY,
+    )
+
+
+def row(study: str) -> str:
+    trials = []
+    for seed in range(COUNT):
+        start = time.process_time()
+        try:
+            trials.append(found := trial(studies.Case(GENERATORS[study](seed))))
+        except studies.NoSolutionError as error:
+            found = error
+        print(f"{study} {seed:3} {time.process_time() - start:5.1f} s  {found}", file=sys.stderr, flush=True)
+    compared = [found for found in trials if found.refined]
+    cells = (
+        study,
+        len(trials),
+        COUNT - len(trials),
+        len(compared),
+        sum(not any(found.missed.values()) for found in compared),
+        sum(all(found.missed.values()) for found in compared),
+        f"{max(found.worst for found in trials):.2f}",
+        sum(not found.met for found in trials),
+    )
+    return f"| {' | '.join(map(str, cells))} |"
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], int(sys.argv[2]) if len(sys.argv) > 2 else 30)
+    print(HEADER)
+    for name in sys.argv[1:] or GENERATORS:
+        print(row(name), flush=True)

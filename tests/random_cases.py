@@ -152,7 +152,65 @@ def mr_clutch_flow(seed):
     return mr_clutch(seed) | {"model": {"flow": True}}
 
 
+def _multi_disc(rng):
+    case = tomllib.loads((EXAMPLES / "axisymmetric-multi-disc.toml").read_text())
+    hub = _between(rng, 0.014, 0.03)
+    case["parameters"] |= _in_metres(
+        gap=_between(rng, 0.4e-3, 1.2e-3), disc=_between(rng, 1.3e-3, 4e-3), hub=hub, rim=hub * rng.uniform(1.5, 3)
+    )
+    case["circuits"]["coil"]["current"] = f"{_between(rng, 0.3, 2)} A"
+    case["cooling"]["film_coefficient"] = f"{_between(rng, 60, 300)} W/m2K"
+    return case
+
+
+def _fail_safe(rng):
+    case = tomllib.loads((EXAMPLES / "axisymmetric-fail-safe.toml").read_text())
+    del case["sweep"]
+    case["parameters"] |= _in_metres(
+        gap=_between(rng, 0.3e-3, 2e-3), rim=_between(rng, 0.025, 0.09), half=_between(rng, 0.006, 0.03)
+    )
+    case["circuits"]["release"]["current"] = f"{rng.uniform(-1, 2)} A"
+    return case
+
+
+def _pot_magnet(rng):
+    """A coil in a pot of steel, which pulls on a bevelled plate."""
+    radius = _between(rng, 0.008, 0.1)
+    core, slot, height = radius * rng.uniform(0.2, 0.5), radius * rng.uniform(0.7, 0.92), radius * _between(rng, 0.4, 2)
+    gap, plate, depth = (
+        radius * _between(rng, 0.01, 0.2),
+        radius * _between(rng, 0.08, 0.4),
+        height * rng.uniform(0.4, 0.85),
+    )
+    pot = [[0, -height], [radius, -height], [radius, 0], [slot, 0], [slot, -depth], [core, -depth], [core, 0], [0, 0]]
+    lid = [
+        [0, gap],
+        [radius * rng.uniform(0.9, 1.2), gap],
+        [radius * rng.uniform(0.5, 0.9), gap + plate],
+        [0, gap + plate],
+    ]
+    coil = {"role": "coil", "material": "copper", "circuit": "coil", "turns": 100}
+    return {
+        "study": "axisymmetric",
+        "drawing": {"unit": "m"},
+        "materials": {"copper": {}},
+        "regions": {
+            "pot": {"material": "steel-1010", "polygon": pot},
+            "plate": {"material": "steel-1010", "polygon": lid},
+            "coil": coil | {"rectangle": {"r": [core, slot], "z": [-depth, -depth / 10]}},
+        },
+        "circuits": {"coil": {"current": f"{2 * gap * _between(rng, 1e5, 3e6) / 100} A"}},
+        "probes": {"gap": {"at": [core / 2, gap / 2]}},
+        "forces": {"plate": ["plate"]},
+    }
+
+
+def axisymmetric(seed):
+    return (_pot_magnet, _fail_safe, _multi_disc)[seed % 3](np.random.default_rng(seed))
+
+
 GENERATORS = {
+    "axisymmetric": axisymmetric,
     "mr-clutch": mr_clutch,
     "mr-clutch-flow": mr_clutch_flow,
     "disc-brake": disc_brake,
