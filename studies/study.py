@@ -14,6 +14,8 @@ from viz import exhibits
 DEVICES = {
     "mr-clutch": "studies.mr_clutch.study",
     "disc-brake": "studies.disc_brake.study",
+    "slider-bearing": "studies.bearings.slider",
+    "journal-bearing": "studies.bearings.journal",
 }
 
 
