@@ -1,0 +1,246 @@
+"""The energy equation of a thin film, ρc u·∇T = ∂/∂z (k ∂T/∂z) + τ·γ̇, with the walls that bound it.
+
+Finite volumes around the nodes of each layer use the very flows that the Reynolds equation balances, so heat is
+conserved. Temperatures are rises above the supply.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, gmres, spilu
+
+from fem.errors import NoSolutionError
+from fem.film_grid import FilmGrid, middles, spans
+from fem.reynolds import Film
+
+
+@dataclass(frozen=True, eq=False)
+class Backing:
+    """The solid behind the stationary wall, cooled on every face but the film's."""
+
+    depths: np.ndarray  # of its nodes, from 0
+    curvature: float  # 1/m at the film; 0 for a flat pad
+    conductivity: float
+    film_coefficient: float
+    ambient: float
+
+
+# A number is a wall held at that rise. A uniform wall takes one temperature, at which it gains no heat in all.
+Wall = Literal["adiabatic", "uniform"] | float | Backing
+
+
+@dataclass(frozen=True, eq=False)
+class Heat:
+    """Powers are those of the half film."""
+
+    rise: np.ndarray  # (node, layer)
+    wall_rises: np.ndarray  # (stationary or moving, node)
+    feed_rise: float  # of the fluid that enters the film, after mixing
+    carried_off: float  # W, by the fluid
+    conducted: float  # W, through the walls
+    outflow: float  # m³/s, that carries it
+    outflow_rise: float
+    coldest: float  # of the supply, the walls and the surroundings
+
+
+class _Network:
+    """Entries of the matrix from temperatures to the heat that leaves each unknown."""
+
+    def __init__(self) -> None:
+        self.entries: list[list[np.ndarray]] = []
+
+    def move(self, source: np.ndarray, sink: np.ndarray | int, per_kelvin: np.ndarray, of: np.ndarray | int) -> None:
+        """Heat passes from `source` to `sink` in proportion to the temperature `of` some unknown."""
+        a, b, rate, by = (part.ravel() for part in np.broadcast_arrays(source, sink, per_kelvin, of))
+        self.entries += [[rate, a, by], [-rate, b, by]]
+
+    def link(self, a: np.ndarray, b: np.ndarray | int, conductance: np.ndarray) -> None:
+        self.move(a, b, conductance, a)
+        self.move(a, b, -conductance, b)
+
+    def matrix(self, size: int) -> sparse.csr_matrix:
+        values, rows, columns = (np.concatenate(part) for part in zip(*self.entries, strict=True))
+        matrix = sparse.csr_matrix((values, (rows, columns)), (size, size))
+        matrix.eliminate_zeros()
+        return matrix
+
+
+class FilmHeat:
+    """One grid's temperatures, for flows that change as an iteration goes on.
+
+    In a closed film, all that reaches the feed mixes there with fresh fluid. An open film is fed at the supply's
+    temperature.
+    """
+
+    def __init__(
+        self, grid: FilmGrid, levels: np.ndarray, heat_capacity: float, conductivity: float, walls: tuple[Wall, Wall]
+    ) -> None:
+        """`heat_capacity` is ρc. `walls` are the stationary one and the moving one."""
+        self.grid, self.levels, self.walls = grid, levels, walls
+        self.heat_capacity, self.conductivity = heat_capacity, conductivity
+        self.centres = middles(levels)
+        backing = walls[0] if isinstance(walls[0], Backing) else None
+        depth = len(backing.depths) if backing else 0
+        numbers = np.arange(grid.size * (depth + len(self.centres))).reshape(grid.size, -1)
+        self.feed, stationary, moving, self.ambient, self.drain = range(numbers.size, numbers.size + 5)
+        self.size = numbers.size + 5
+        solid, self.cell = numbers[:, :depth][:, ::-1], np.where(grid.fed[:, None], self.feed, numbers[:, depth:])
+        self.surfaces = (solid[:, 0] if backing else np.full(grid.size, stationary), np.full(grid.size, moving))
+
+        self.values, self.free = np.zeros(self.size), np.zeros(self.size, dtype=bool)
+        self.free[self.cell] = self.free[solid] = True
+        self.free[self.feed] = grid.closed
+        for number, wall in zip((stationary, moving), walls, strict=True):
+            self.free[number] = wall == "uniform"
+            self.values[number] = wall if isinstance(wall, float) else 0.0
+        self.values[self.ambient] = backing.ambient if backing else 0.0
+        self.coldest = float(self.values.min())
+        self.solid = sparse.csr_matrix((self.size, self.size))
+        if backing:
+            self.solid = _conduction_behind(grid, backing, solid, self.ambient).matrix(self.size)
+
+        # A column's area goes to its two ends, or all to one if the other is in the feed.
+        in_film = 1.0 * ~grid.fed[grid.along]
+        shares = (1 + in_film - in_film[::-1]) / 2 * grid.area
+        columns = np.tile(np.arange(len(grid.area)), 2)
+        self.gather = sparse.csr_matrix((shares.ravel(), (grid.along.ravel(), columns)), (grid.size, len(grid.area)))
+        self._preconditioner: LinearOperator | None = None
+
+    def solve(self, film: Film, tolerance: float) -> Heat:
+        grid, leaving = self.grid, self._leaving(film)
+        upwind, sharpening = _Network(), _Network()
+        self._advect(film, leaving, upwind, sharpening)
+        self._conduct(film, upwind)
+        plain = upwind.matrix(self.size) + self.solid
+        matrix = plain + sharpening.matrix(self.size)
+        made = self.gather @ (film.layers.heat * film.filling).T
+        source = np.bincount(self.cell.ravel(), made.ravel(), self.size)
+        self._solve(matrix, plain, source, tolerance)
+
+        absorbed = np.where(self.free, 0, source - matrix @ self.values)
+        carried_off = absorbed[[self.feed, self.drain]].sum()
+        rise = self.values[self.cell]
+        wall_rises = [
+            rise[:, layer] if wall == "adiabatic" else self.values[surface]
+            for wall, surface, layer in zip(self.walls, self.surfaces, (0, -1), strict=True)
+        ]
+        outflow = leaving.sum() + (0.0 if grid.closed else np.maximum(film.arrivals[grid.fed], 0).sum())
+        return Heat(
+            rise,
+            np.array(wall_rises),
+            float(self.values[self.feed]),
+            float(carried_off),
+            float(absorbed.sum() - carried_off),
+            float(outflow),
+            float(carried_off / (self.heat_capacity * outflow)) if outflow else 0.0,
+            self.coldest,
+        )
+
+    def _leaving(self, film: Film) -> np.ndarray:
+        """(node, layer) flow out through the open edges, from the layers that bring it."""
+        brought = np.maximum(film.arrivals, 0)
+        total = np.maximum(film.arrivals.sum(axis=1), 0) * (self.grid.side | self.grid.outlet)
+        return brought * (total / np.maximum(brought.sum(axis=1), 1e-300))[:, None]
+
+    def _advect(self, film: Film, leaving: np.ndarray, upwind: _Network, sharpening: _Network) -> None:
+        """Fromm's second-order scheme: the upwind value, and the central slope there as far as the face."""
+        grid, cell = self.grid, self.cell
+
+        def carry(flow: np.ndarray, cells: list[np.ndarray], gaps: list[np.ndarray], to_face: np.ndarray) -> None:
+            """Through the face between the middle two of four cells in a row, which is `to_face` past the second."""
+            rate, forwards = self.heat_capacity * flow, flow > 0
+            far, up, down = (np.where(forwards, cells[k], cells[3 - k]) for k in range(3))
+            upwind.move(cells[1], cells[2], rate, up)
+            smooth = (far >= 0) & (far != self.feed) & (up != self.feed) & (down != self.feed)
+            lever = np.where(forwards, to_face / (gaps[0] + gaps[1]), (gaps[1] - to_face) / (gaps[1] + gaps[2]))
+            a, b, extra = cells[1][smooth], cells[2][smooth], (rate * lever)[smooth]
+            sharpening.move(a, b, extra, down[smooth])
+            sharpening.move(a, b, -extra, far[smooth])
+
+        padded = np.vstack([cell, np.full(cell.shape[1], -1)])
+        for axis, lines in enumerate((grid.x, grid.y)):
+            own = grid.neighbours(axis, 1) >= 0
+            row = [grid.neighbours(axis, offset)[own] for offset in (-1, 0, 1, 2)]
+            line = np.indices(grid.shape)[axis].ravel()[own]
+            gaps = [np.diff(lines).take(line + offset, mode="wrap")[:, None] for offset in (-1, 0, 1)]
+            carry(film.flows[axis, own], [padded[nodes] for nodes in row], gaps, gaps[1] / 2)
+
+        # What a layer gains along the film it passes to the layer above.
+        rising = np.cumsum(film.arrivals - leaving, axis=1)[~grid.fed, :-1]
+        stack, count = np.pad(cell[~grid.fed], ((0, 0), (1, 1)), constant_values=-1), rising.shape[1]
+        apart = np.pad(np.diff(self.centres), 1)
+        carry(
+            rising,
+            [stack[:, k : k + count] for k in range(4)],
+            [apart[k : k + count] for k in range(3)],
+            np.diff(self.levels)[:-1] / 2,
+        )
+        upwind.move(cell, self.drain, self.heat_capacity * leaving, cell)
+
+    def _conduct(self, film: Film, network: _Network) -> None:
+        own = ~self.grid.fed
+        cell = self.cell[own]
+        whole = self.conductivity * (self.gather @ (film.filling / film.shear.columns.thickness))[own]
+        network.link(cell[:, :-1], cell[:, 1:], whole[:, None] / np.diff(self.centres))
+        for wall, surface, layer in zip(self.walls, self.surfaces, (0, -1), strict=True):
+            if wall != "adiabatic":
+                network.link(cell[:, layer], surface[own], 2 * whole / np.diff(self.levels)[layer])
+
+    def _solve(self, matrix: sparse.csr_matrix, plain: sparse.csr_matrix, source: np.ndarray, tolerance: float) -> None:
+        """GMRES from the last answer. An incomplete factorisation of the upwind matrix serves until it is stale."""
+        free = self.free
+        rows, residual = matrix[free][:, free], (source - matrix @ self.values)[free]
+        for cycles in (1, 10):
+            if self._preconditioner is None:
+                self._preconditioner = _incomplete_inverse(plain[free][:, free])
+            inverse = self._preconditioner
+            # Preconditioned from the left, the residual is in kelvin, even in cells that hold almost no heat.
+            system = LinearOperator(rows.shape, lambda x, inverse=inverse: inverse @ (rows @ x), dtype=float)
+            enough = tolerance * np.linalg.norm(self.values[free])
+            change, failed = gmres(system, inverse @ residual, rtol=tolerance, atol=enough, restart=40, maxiter=cycles)
+            if not failed:
+                self.values[free] += change
+                return
+            self._preconditioner = None
+        raise NoSolutionError("the film has no steady temperature: too little heat leaves with the fluid or the walls")
+
+
+def _incomplete_inverse(matrix: sparse.csr_matrix) -> LinearOperator:
+    scale = 1 / matrix.diagonal()
+    try:
+        factors = spilu(
+            sparse.csc_matrix(sparse.diags(scale) @ matrix),
+            drop_tol=1e-3,
+            drop_rule="basic",
+            panel_size=1,
+            relax=1,
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=0,
+            options={"SymmetricMode": True},
+        )
+    except RuntimeError:
+        raise NoSolutionError("the film has no steady temperature: its heat has no way out") from None
+    return LinearOperator(matrix.shape, lambda heat: factors.solve(scale * heat), dtype=float)
+
+
+def _conduction_behind(grid: FilmGrid, backing: Backing, solid: np.ndarray, ambient: int) -> _Network:
+    """`solid` numbers the (node, depth) unknowns. Lengths along x grow with depth, as the radius does."""
+    network, k, cooling = _Network(), backing.conductivity, backing.film_coefficient
+    stretch = 1 + backing.curvature * backing.depths
+    faces = 1 + backing.curvature * middles(backing.depths)
+    deep = spans(backing.depths)
+    wide = np.tile(spans(grid.y), grid.shape[0])[:, None]
+    long = grid.node_area[:, None] / wide
+    network.link(solid[:, :-1], solid[:, 1:], k * long * wide * faces / np.diff(backing.depths))
+    network.link(solid[:, -1], ambient, cooling * grid.node_area * stretch[-1])
+    sections = (wide * deep, long * deep * stretch)
+    for axis, (lines, section) in enumerate(zip((grid.x, grid.y), sections, strict=True)):
+        ahead = grid.neighbours(axis, 1)
+        own = ahead >= 0
+        apart = np.diff(lines)[np.indices(grid.shape)[axis].ravel()[own], None] * (stretch if axis == 0 else 1)
+        network.link(solid[own], solid[ahead[own]], k * section[own] / apart)
+        bare = ~own | (grid.neighbours(0, -1) < 0 if axis == 0 else False)
+        network.link(solid[bare], ambient, cooling * section[bare])
+    return network

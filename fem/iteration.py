@@ -1,0 +1,61 @@
+"""Iterations for maps that are dear to evaluate. SciPy's can neither restrain a step nor resume with a Jacobian."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+Map = Callable[[np.ndarray], np.ndarray]
+
+
+class Anderson:
+    """Proposes the next guess at x = g(x), from the last few guesses and their residuals g(x) - x."""
+
+    def __init__(self, depth: int = 8, damping: float = 0.7) -> None:
+        self.depth, self.damping = depth, damping
+        self.history: list[tuple[np.ndarray, np.ndarray]] = []
+
+    def step(self, guess: np.ndarray, residual: np.ndarray) -> np.ndarray:
+        self.history = [*self.history[-self.depth :], (guess.ravel(), residual.ravel())]
+        plain = self.damping * residual
+        if len(self.history) == 1:
+            return plain
+        guesses, residuals = (np.diff(part, axis=0).T for part in zip(*self.history, strict=True))
+        weights = np.linalg.lstsq(residuals, residual.ravel(), rcond=1e-8)[0]
+        step = plain - ((guesses + self.damping * residuals) @ weights).reshape(plain.shape)
+        if np.vdot(step, residual) > 0:
+            return step
+        # A step against the residual heads for an unstable point, or rests on guesses too far apart to compare.
+        self.history = self.history[-1:]
+        return plain
+
+
+class Broyden:
+    """Finds a root in a few unknowns of order one, and keeps its Jacobian for the next, similar, problem."""
+
+    def __init__(self, largest_step: float = 0.7, most_steps: int = 60) -> None:
+        self.largest_step, self.most_steps = largest_step, most_steps
+        self.jacobian: np.ndarray | None = None
+
+    def root(self, misfit: Map, x: np.ndarray, tolerance: float) -> np.ndarray | None:
+        """None if there is no progress. Otherwise the last call of `misfit` was at the root."""
+        f = misfit(x)
+        for _ in range(self.most_steps):
+            if np.abs(f).max(initial=0) <= tolerance:
+                return x
+            fresh = self.jacobian is None
+            if self.jacobian is None:
+                self.jacobian = np.column_stack([(misfit(x + 1e-3 * unit) - f) / 1e-3 for unit in np.eye(len(x))])
+            step = -np.linalg.lstsq(self.jacobian, f, rcond=1e-10)[0]
+            step *= self.largest_step / max(self.largest_step, np.abs(step).max())
+            for _ in range(8 if fresh else 1):
+                trial = misfit(x + step)
+                if np.linalg.norm(trial) < np.linalg.norm(f):
+                    self.jacobian = self.jacobian + np.outer(trial - f - self.jacobian @ step, step) / (step @ step)
+                    x, f = x + step, trial
+                    break
+                step = step / 2
+            else:
+                self.jacobian = None
+                if fresh:
+                    return None
+        return None

@@ -1,0 +1,195 @@
+"""The generalised Reynolds equation ∇·q(∇p) = -∂h/∂t, with cavitation that conserves mass.
+
+Where the film would need a pressure below ambient it breaks into streamers, and carries less than a full film would.
+That deficit s travels with the sliding wall: p ≥ 0, s ≥ 0 and p s = 0 (Jakobsson, Floberg and Olsson). At rupture
+this is the Swift-Stieber condition.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from skfem import BilinearForm, LinearForm
+from skfem.helpers import dot, grad, mul
+
+from fem.errors import NoSolutionError
+from fem.film_grid import FilmGrid
+from fem.film_shear import Columns, Layers, Shear, shear
+from fem.linear import factorise
+
+_MOST_STEPS = 300
+_MOST_PIVOTS = 40
+_SETTLED = 1e-7  # of the peak pressure
+_NOISE = 1e-10  # of the pressure or flow that sliding can make
+
+
+@LinearForm
+def _outflow(v: Any, w: Any) -> Any:
+    """∫ v ∇·q dA, by parts."""
+    return -dot(w.q, grad(v))
+
+
+@BilinearForm
+def _seepage(p: Any, v: Any, w: Any) -> Any:
+    """The change in that with pressure, where G = -∂q/∂∇p; for a Newtonian fluid G = h³/12μ."""
+    return dot(mul(w.G, grad(p)), grad(v))
+
+
+@dataclass(frozen=True, eq=False)
+class Film:
+    """A solved film. Flows, forces and powers are those of the half that the grid covers."""
+
+    grid: FilmGrid
+    shear: Shear
+    pressure: np.ndarray  # Pa above ambient, at the nodes
+    deficit: np.ndarray  # m³/s that is missing from the flow to the next node along x
+    full: np.ndarray  # the nodes whose pressure is free, and not held at ambient by a void
+
+    @cached_property
+    def layers(self) -> Layers:
+        return self.shear.layers()
+
+    @cached_property
+    def flows(self) -> np.ndarray:
+        """(axis, node, layer) from each node to the next. Every layer that moves forwards shares in the deficit."""
+        flows = self.grid.flows(self.layers.flux)
+        flows[0] -= np.maximum(flows[0], 0) * self._void[:, None]
+        return flows
+
+    @cached_property
+    def filling(self) -> np.ndarray:
+        """The share of each column's area that fluid spans."""
+        return np.clip(1 - self._void[self.grid.along[0]], 1e-6, 1)
+
+    @cached_property
+    def arrivals(self) -> np.ndarray:
+        """(node, layer) flow in from the neighbours, less that out to them."""
+        net = -self.flows.sum(axis=0)
+        for axis, flows in enumerate(self.flows):
+            behind = self.grid.neighbours(axis, -1)
+            net[behind >= 0] += flows[behind[behind >= 0]]
+        return net
+
+    def leaving(self, nodes: np.ndarray) -> float:
+        """The flow out of the film at some nodes."""
+        return float(self.arrivals[nodes].sum())
+
+    @property
+    def friction(self) -> float:
+        """The force that resists the sliding wall."""
+        return float(self.shear.drag @ (self.filling * self.grid.area))
+
+    def response(self, opening: np.ndarray, opening_at_nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The (mode, node) pressure per unit of displacement and of velocity, in modes that open the film.
+
+        `opening` is (mode, column). The voids and the fluid's properties stay as they are.
+        """
+        grid, columns, now = self.grid, self.shear.columns, self.shear
+        solve = factorise(_tangent(grid, now)[self.full][:, self.full])
+        step = 1e-4 * columns.thickness
+        thicker, thinner = (
+            shear(replace(columns, thickness=columns.thickness + change), now.gradient, now).flux
+            for change in (step, -step)
+        )
+        wedge = np.array([_net_outflow(grid, (thicker - thinner) / (2 * step) * mode) for mode in opening])
+        pressures = np.zeros((2, *wedge.shape))
+        for pressure, source in zip(pressures, (wedge, opening_at_nodes * grid.node_area), strict=True):
+            pressure[:, self.full] = -solve(source[:, self.full].T).T
+        return pressures[0], pressures[1]
+
+    @cached_property
+    def _void(self) -> np.ndarray:
+        forwards = np.maximum(self.grid.flows(self.layers.flux)[0], 0).sum(axis=1)
+        return np.divide(self.deficit, forwards, out=np.zeros(self.grid.size), where=forwards > 0)
+
+
+def solve_film(grid: FilmGrid, columns: Columns, feed_pressure: float, start: Film | None = None) -> Film:
+    """Newton's method, in which each step settles the voids of the linearised film. `start` may be on another grid."""
+    free = ~(grid.fed | grid.side | grid.outlet)
+    pressure, full, near = np.zeros(grid.size), free, None
+    if start is not None and start.grid is grid:
+        pressure, full, near = start.pressure, start.full, start.shear
+    elif start is not None:
+        pressure = np.maximum(grid.resampled(start.pressure, start.grid), 0)
+        full = free & (grid.resampled(1.0 * (start.deficit > 0), start.grid) < 0.5)
+    pressure = np.where(full, pressure, feed_pressure * grid.fed)
+    voids = _Voids(grid, columns, free)
+    flow = shear(columns, grid.gradient(pressure), near)
+    for _ in range(_MOST_STEPS):
+        tangent, outflow = _tangent(grid, flow), _net_outflow(grid, flow.flux)
+        step, deficit, full, settled = voids.settle(tangent, outflow, pressure, full)
+        small = np.abs(step).max() <= _SETTLED * pressure.max() + voids.pressure_noise
+        if small or columns.is_newtonian:
+            pressure = pressure + step
+            flow = shear(columns, grid.gradient(pressure), flow)
+            if settled:
+                deficit = _with_open_side(grid, deficit, _net_outflow(grid, flow.flux))
+                return Film(grid, flow, np.where(pressure > voids.pressure_noise, pressure, 0), deficit, full)
+        else:
+            length, flow = _line_search(grid, flow, step, outflow, voids.transport @ deficit)
+            pressure = pressure + length * step
+    raise NoSolutionError(f"the film's pressure did not settle in {_MOST_STEPS} Newton steps")
+
+
+class _Voids:
+    """The linear complementarity problem, by active sets: each free node has a pressure or a deficit."""
+
+    def __init__(self, grid: FilmGrid, columns: Columns, free: np.ndarray) -> None:
+        self.free = free
+        behind = grid.neighbours(0, -1)
+        own = np.flatnonzero(behind >= 0)
+        handed_on = sparse.csr_matrix((np.ones(len(own)), (own, behind[own])), (grid.size, grid.size))
+        # The trace of loss keeps a closed ring of voids from being singular.
+        self.transport = ((1 + 1e-12) * sparse.identity(grid.size) - handed_on).tocsr()
+        reach = min(grid.x[-1], grid.y[-1] ** 2 / grid.x[-1])
+        self.pressure_noise = _NOISE * columns.speed * reach / (columns.fluidity * columns.thickness).max()
+        self.flow_noise = 1e-3 * _NOISE * columns.speed * columns.thickness.max() * grid.node_area / grid.x[-1]
+
+    def settle(
+        self, tangent: sparse.csr_matrix, outflow: np.ndarray, pressure: np.ndarray, full: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, bool]:
+        """The step in pressure, the deficits and the full nodes, and whether those stopped changing."""
+        free, unknown = self.free, np.zeros(len(pressure))
+        for _ in range(_MOST_PIVOTS):
+            void = free & ~full
+            matrix = tangent @ sparse.diags(1.0 * full) - self.transport @ sparse.diags(1.0 * void)
+            unknown[free] = factorise(matrix[free][:, free])((tangent @ (pressure * void) - outflow)[free])
+            step, deficit = np.where(void, -pressure, unknown), unknown * void
+            wrong = (pressure + step < -self.pressure_noise) | (deficit < -self.flow_noise)
+            if not wrong.any():
+                break
+            full = full ^ (wrong & free)
+        return step, np.maximum(deficit, 0), full, not wrong.any()
+
+
+def _line_search(
+    grid: FilmGrid, flow: Shear, step: np.ndarray, outflow: np.ndarray, unfilled: np.ndarray
+) -> tuple[float, Shear]:
+    """With the voids held, the outflow is the gradient of a convex function; stop near its least value."""
+    descent, length = abs((outflow - unfilled) @ step), 1.0
+    for _ in range(30):
+        trial = shear(flow.columns, flow.gradient + length * grid.gradient(step), flow)
+        slope = (_net_outflow(grid, trial.flux) - unfilled) @ step
+        if slope <= 0.5 * descent:
+            return length, trial
+        length *= np.clip(descent / (descent + slope), 0.2, 0.7)
+    return 0.0, flow
+
+
+def _with_open_side(grid: FilmGrid, deficit: np.ndarray, outflow: np.ndarray) -> np.ndarray:
+    """Fluid may leave by the side but never enters there, so the nodes on it have deficits too."""
+    deficit, carried = deficit.copy(), 0.0
+    for node in np.tile(grid.node[: grid.shape[0], -1], 1 + grid.closed):
+        carried = deficit[node] = max(carried + outflow[node], 0.0) if grid.side[node] else 0.0
+    return deficit
+
+
+def _net_outflow(grid: FilmGrid, flux: np.ndarray) -> np.ndarray:
+    return grid.tie.T @ _outflow.assemble(grid.basis, q=(flux * grid.land)[..., None])
+
+
+def _tangent(grid: FilmGrid, flow: Shear) -> sparse.csr_matrix:
+    conductance = flow.conductance.transpose(1, 2, 0) * grid.land
+    return (grid.tie.T @ _seepage.assemble(grid.basis, G=conductance[..., None]) @ grid.tie).tocsr()
