@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from random_bearings import GENERATORS
 
 GAPS = {"slider-bearing": slider.Wedge, "journal-bearing": journal.Ring}
-MOST_CELLS = 200_000  # of a heated mesh that is refined again
+MOST_UNKNOWNS = {False: 16_000, True: 200_000}  # of an isothermal or heated mesh that is refined again
 
 
 def main(study: str, heated: bool, seeds: range) -> None:
@@ -30,7 +30,7 @@ def main(study: str, heated: bool, seeds: range) -> None:
         try:
             state, solution = answers.solve_bearing(gap, DEFAULT_ACCURACY, gap.measures)
             seconds = time.process_time() - start
-            affordable = not heated or state.unknowns < MOST_CELLS
+            affordable = state.unknowns < MOST_UNKNOWNS[heated]
             finer = film.solve_level(gap, state.level + 1, state, 2e-5) if affordable else None
         except NoSolutionError as error:
             failed += 1

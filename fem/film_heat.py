@@ -15,6 +15,8 @@ from fem.errors import NoSolutionError
 from fem.film_grid import FilmGrid, middles, spans
 from fem.reynolds import Film
 
+_GUIDED_SOLVES = 6  # after which the scheme's weights are kept, so that they cannot hinder an iteration
+
 
 @dataclass(frozen=True, eq=False)
 class Backing:
@@ -29,6 +31,7 @@ class Backing:
 
 # A number is a wall held at that rise. A uniform wall takes one temperature, at which it gains no heat in all.
 Wall = Literal["adiabatic", "uniform"] | float | Backing
+Numbers = np.ndarray | int  # of unknowns
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,28 +46,23 @@ class Heat:
     outflow: float  # m³/s, that carries it
     outflow_rise: float
     coldest: float  # of the supply, the walls and the surroundings
+    unknowns: int
 
 
 class _Network:
-    """Entries of the matrix from temperatures to the heat that leaves each unknown."""
+    """The matrix from temperatures to the heat that leaves each unknown."""
 
-    def __init__(self) -> None:
-        self.entries: list[list[np.ndarray]] = []
+    def __init__(self, size: int) -> None:
+        self.matrix = sparse.csr_matrix((size, size))
 
-    def move(self, source: np.ndarray, sink: np.ndarray | int, per_kelvin: np.ndarray, of: np.ndarray | int) -> None:
-        """Heat passes from `source` to `sink` in proportion to the temperature `of` some unknown."""
-        a, b, rate, by = (part.ravel() for part in np.broadcast_arrays(source, sink, per_kelvin, of))
-        self.entries += [[rate, a, by], [-rate, b, by]]
+    def move(self, source: np.ndarray, sink: Numbers, *terms: tuple[np.ndarray, Numbers]) -> None:
+        """Heat passes from `source` to `sink`. Each term is a rate per kelvin, and whose temperature drives it."""
+        entries = [[part.ravel() for part in np.broadcast_arrays(source, sink, *term)] for term in terms]
+        a, b, rate, by = (np.concatenate(part) for part in zip(*entries, strict=True))
+        self.matrix += sparse.csr_matrix((np.r_[rate, -rate], (np.r_[a, b], np.r_[by, by])), self.matrix.shape)
 
-    def link(self, a: np.ndarray, b: np.ndarray | int, conductance: np.ndarray) -> None:
-        self.move(a, b, conductance, a)
-        self.move(a, b, -conductance, b)
-
-    def matrix(self, size: int) -> sparse.csr_matrix:
-        values, rows, columns = (np.concatenate(part) for part in zip(*self.entries, strict=True))
-        matrix = sparse.csr_matrix((values, (rows, columns)), (size, size))
-        matrix.eliminate_zeros()
-        return matrix
+    def link(self, a: np.ndarray, b: Numbers, conductance: np.ndarray) -> None:
+        self.move(a, b, (conductance, a), (-conductance, b))
 
 
 class FilmHeat:
@@ -97,27 +95,32 @@ class FilmHeat:
             self.values[number] = wall if isinstance(wall, float) else 0.0
         self.values[self.ambient] = backing.ambient if backing else 0.0
         self.coldest = float(self.values.min())
-        self.solid = sparse.csr_matrix((self.size, self.size))
+        self.solid = _Network(self.size)
         if backing:
-            self.solid = _conduction_behind(grid, backing, solid, self.ambient).matrix(self.size)
+            _conduct_behind(self.solid, grid, backing, solid, self.ambient)
 
-        # A column's area goes to its two ends, or all to one if the other is in the feed.
-        in_film = 1.0 * ~grid.fed[grid.along]
-        shares = (1 + in_film - in_film[::-1]) / 2 * grid.area
+        # Each half of a column belongs to the node at its end, or to the other if that one is in the feed.
+        self.owners = np.where(grid.fed[grid.along], grid.along[::-1], grid.along)
         columns = np.tile(np.arange(len(grid.area)), 2)
-        self.gather = sparse.csr_matrix((shares.ravel(), (grid.along.ravel(), columns)), (grid.size, len(grid.area)))
+        self.gather = sparse.csr_matrix(
+            (grid.area[columns] / 2, (self.owners.ravel(), columns)), (grid.size, len(grid.area))
+        )
         self._preconditioner: LinearOperator | None = None
+        self._guide, self._solves = np.zeros(self.size), 0
 
     def solve(self, film: Film, tolerance: float) -> Heat:
         grid, leaving = self.grid, self._leaving(film)
-        upwind, sharpening = _Network(), _Network()
+        upwind, sharpening = _Network(self.size), _Network(self.size)
         self._advect(film, leaving, upwind, sharpening)
         self._conduct(film, upwind)
-        plain = upwind.matrix(self.size) + self.solid
-        matrix = plain + sharpening.matrix(self.size)
+        plain = upwind.matrix + self.solid.matrix
+        matrix = plain + sharpening.matrix
         made = self.gather @ (film.layers.heat * film.filling).T
         source = np.bincount(self.cell.ravel(), made.ravel(), self.size)
         self._solve(matrix, plain, source, tolerance)
+        self._solves += 1
+        if self._solves <= _GUIDED_SOLVES:
+            self._guide = self.values.copy()
 
         absorbed = np.where(self.free, 0, source - matrix @ self.values)
         carried_off = absorbed[[self.feed, self.drain]].sum()
@@ -136,6 +139,7 @@ class FilmHeat:
             float(outflow),
             float(carried_off / (self.heat_capacity * outflow)) if outflow else 0.0,
             self.coldest,
+            int(self.free.sum()),
         )
 
     def _leaving(self, film: Film) -> np.ndarray:
@@ -145,19 +149,30 @@ class FilmHeat:
         return brought * (total / np.maximum(brought.sum(axis=1), 1e-300))[:, None]
 
     def _advect(self, film: Film, leaving: np.ndarray, upwind: _Network, sharpening: _Network) -> None:
-        """Fromm's second-order scheme: the upwind value, and the central slope there as far as the face."""
-        grid, cell = self.grid, self.cell
+        """To second order: the upwind value, and its slope as far as the face.
+
+        That slope blends those behind and ahead, with van Albada's weights, which shun a front and so do not
+        overshoot at it. They come from an earlier answer, to keep the equations linear.
+        """
+        grid, cell, T = self.grid, self.cell, self._guide
+        flat = 1e-3 * np.ptp(T) + 1e-30
 
         def carry(flow: np.ndarray, cells: list[np.ndarray], gaps: list[np.ndarray], to_face: np.ndarray) -> None:
             """Through the face between the middle two of four cells in a row, which is `to_face` past the second."""
             rate, forwards = self.heat_capacity * flow, flow > 0
             far, up, down = (np.where(forwards, cells[k], cells[3 - k]) for k in range(3))
-            upwind.move(cells[1], cells[2], rate, up)
+            upwind.move(cells[1], cells[2], (rate, up))
             smooth = (far >= 0) & (far != self.feed) & (up != self.feed) & (down != self.feed)
-            lever = np.where(forwards, to_face / (gaps[0] + gaps[1]), (gaps[1] - to_face) / (gaps[1] + gaps[2]))
-            a, b, extra = cells[1][smooth], cells[2][smooth], (rate * lever)[smooth]
-            sharpening.move(a, b, extra, down[smooth])
-            sharpening.move(a, b, -extra, far[smooth])
+            lengths = np.where(forwards, gaps[0], gaps[2]), gaps[1], np.where(forwards, to_face, gaps[1] - to_face)
+            a, b, rate, far, up, down, behind, ahead, lever = (
+                part[smooth] for part in np.broadcast_arrays(cells[1], cells[2], rate, far, up, down, *lengths)
+            )
+            rough = (T[up] - T[far]) ** 2 + flat**2, ((T[down] - T[up]) * behind / ahead) ** 2 + flat**2
+            from_behind, from_ahead = (
+                rate * lever * other / (length * (rough[0] + rough[1]))
+                for other, length in ((rough[1], behind), (rough[0], ahead))
+            )
+            sharpening.move(a, b, (-from_behind, far), (from_behind - from_ahead, up), (from_ahead, down))
 
         padded = np.vstack([cell, np.full(cell.shape[1], -1)])
         for axis, lines in enumerate((grid.x, grid.y)):
@@ -177,16 +192,18 @@ class FilmHeat:
             [apart[k : k + count] for k in range(3)],
             np.diff(self.levels)[:-1] / 2,
         )
-        upwind.move(cell, self.drain, self.heat_capacity * leaving, cell)
+        upwind.move(cell, self.drain, (self.heat_capacity * leaving, cell))
 
     def _conduct(self, film: Film, network: _Network) -> None:
-        own = ~self.grid.fed
-        cell = self.cell[own]
-        whole = self.conductivity * (self.gather @ (film.filling / film.shear.columns.thickness))[own]
+        grid, per_area = self.grid, self.conductivity * film.filling / film.shear.columns.thickness
+        cell, whole = self.cell[~grid.fed], (self.gather @ per_area)[~grid.fed]
         network.link(cell[:, :-1], cell[:, 1:], whole[:, None] / np.diff(self.centres))
+        halves = per_area * grid.area / 2 * ~grid.fed[self.owners]
         for wall, surface, layer in zip(self.walls, self.surfaces, (0, -1), strict=True):
             if wall != "adiabatic":
-                network.link(cell[:, layer], surface[own], 2 * whole / np.diff(self.levels)[layer])
+                network.link(
+                    self.cell[self.owners, layer], surface[grid.along], 2 * halves / np.diff(self.levels)[layer]
+                )
 
     def _solve(self, matrix: sparse.csr_matrix, plain: sparse.csr_matrix, source: np.ndarray, tolerance: float) -> None:
         """GMRES from the last answer. An incomplete factorisation of the upwind matrix serves until it is stale."""
@@ -225,9 +242,9 @@ def _incomplete_inverse(matrix: sparse.csr_matrix) -> LinearOperator:
     return LinearOperator(matrix.shape, lambda heat: factors.solve(scale * heat), dtype=float)
 
 
-def _conduction_behind(grid: FilmGrid, backing: Backing, solid: np.ndarray, ambient: int) -> _Network:
+def _conduct_behind(network: _Network, grid: FilmGrid, backing: Backing, solid: np.ndarray, ambient: int) -> None:
     """`solid` numbers the (node, depth) unknowns. Lengths along x grow with depth, as the radius does."""
-    network, k, cooling = _Network(), backing.conductivity, backing.film_coefficient
+    k, cooling = backing.conductivity, backing.film_coefficient
     stretch = 1 + backing.curvature * backing.depths
     faces = 1 + backing.curvature * middles(backing.depths)
     deep = spans(backing.depths)
@@ -243,4 +260,3 @@ def _conduction_behind(grid: FilmGrid, backing: Backing, solid: np.ndarray, ambi
         network.link(solid[own], solid[ahead[own]], k * section[own] / apart)
         bare = ~own | (grid.neighbours(0, -1) < 0 if axis == 0 else False)
         network.link(solid[bare], ambient, cooling * section[bare])
-    return network

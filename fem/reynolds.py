@@ -19,8 +19,8 @@ from fem.film_grid import FilmGrid
 from fem.film_shear import Columns, Layers, Shear, shear
 from fem.linear import factorise
 
-_MOST_STEPS = 300
-_MOST_PIVOTS = 40
+_MOST_STEPS = 100
+_MOST_PIVOTS = 25
 _SETTLED = 1e-7  # of the peak pressure
 _NOISE = 1e-10  # of the pressure or flow that sliding can make
 
@@ -87,7 +87,7 @@ class Film:
         `opening` is (mode, column). The voids and the fluid's properties stay as they are.
         """
         grid, columns, now = self.grid, self.shear.columns, self.shear
-        solve = factorise(_tangent(grid, now)[self.full][:, self.full])
+        solve = factorise((_tangent(grid, now) + self._to_rupture())[self.full][:, self.full])
         step = 1e-4 * columns.thickness
         thicker, thinner = (
             shear(replace(columns, thickness=columns.thickness + change), now.gradient, now).flux
@@ -99,6 +99,24 @@ class Film:
             pressure[:, self.full] = -solve(source[:, self.full].T).T
         return pressures[0], pressures[1]
 
+    def _to_rupture(self) -> sparse.spmatrix:
+        """Conductances that move the ambient pressure from the first void node to where the film really breaks.
+
+        The steady pressure is flat there and hardly notices, but a disturbance is not. The deficit grows from that
+        place in proportion to the distance.
+        """
+        grid = self.grid
+        first, second, third = (grid.neighbours(0, offset) for offset in (1, 2, 3))
+        last = np.flatnonzero(self.full & (third >= 0) & (self.deficit[first] > 0) & (self.deficit[second] > 0))
+        steps = np.repeat(np.diff(grid.x), grid.shape[1])
+        before, after, beyond = steps[last], steps[first[last]], steps[second[last]]
+        near, far = self.deficit[first[last]], self.deficit[second[last]]
+        distance = before + after / 2 - (after + beyond) / 2 * near / np.maximum(far - near, 1e-6 * far)
+        link = np.bincount(grid.along[0], self.shear.conductance[:, 0, 0] * grid.area / grid.steps[0] ** 2, grid.size)
+        extra = np.zeros(grid.size)
+        extra[last] = link[last] * (before / np.maximum(distance, before / 2) - 1)
+        return sparse.diags(extra)
+
     @cached_property
     def _void(self) -> np.ndarray:
         forwards = np.maximum(self.grid.flows(self.layers.flux)[0], 0).sum(axis=1)
@@ -106,7 +124,22 @@ class Film:
 
 
 def solve_film(grid: FilmGrid, columns: Columns, feed_pressure: float, start: Film | None = None) -> Film:
-    """Newton's method, in which each step settles the voids of the linearised film. `start` may be on another grid."""
+    """`start` may be on another grid. If it leads nowhere, the yield stress is raised by stages from a small one."""
+    try:
+        return _newton(grid, columns, feed_pressure, start)
+    except NoSolutionError:
+        yield_number = (columns.yield_stress * columns.fluidity).max() / columns.speed
+        if yield_number <= 1:
+            raise
+    film = None
+    for share in np.geomspace(1 / yield_number, 1, 2 + int(np.log(yield_number))):
+        film = _newton(grid, replace(columns, yield_stress=share * columns.yield_stress), feed_pressure, film)
+    assert film
+    return film
+
+
+def _newton(grid: FilmGrid, columns: Columns, feed_pressure: float, start: Film | None) -> Film:
+    """Each step settles the voids of the linearised film."""
     free = ~(grid.fed | grid.side | grid.outlet)
     pressure, full, near = np.zeros(grid.size), free, None
     if start is not None and start.grid is grid:
@@ -117,6 +150,7 @@ def solve_film(grid: FilmGrid, columns: Columns, feed_pressure: float, start: Fi
     pressure = np.where(full, pressure, feed_pressure * grid.fed)
     voids = _Voids(grid, columns, free)
     flow = shear(columns, grid.gradient(pressure), near)
+    reach, last_step = 1.0, np.zeros(grid.size)
     for _ in range(_MOST_STEPS):
         tangent, outflow = _tangent(grid, flow), _net_outflow(grid, flow.flux)
         step, deficit, full, settled = voids.settle(tangent, outflow, pressure, full)
@@ -128,8 +162,13 @@ def solve_film(grid: FilmGrid, columns: Columns, feed_pressure: float, start: Fi
                 deficit = _with_open_side(grid, deficit, _net_outflow(grid, flow.flux))
                 return Film(grid, flow, np.where(pressure > voids.pressure_noise, pressure, 0), deficit, full)
         else:
+            # A front at which the film forms again may swing to and fro; shorter steps let it settle.
+            swung = step @ last_step < -0.5 * last_step @ last_step
+            reach = reach / 2 if swung else min(1.0, 1.5 * reach)
+            step = reach * np.maximum(step, -np.maximum(pressure, 0))
             length, flow = _line_search(grid, flow, step, outflow, voids.transport @ deficit)
-            pressure = pressure + length * step
+            last_step = length * step
+            pressure = pressure + last_step
     raise NoSolutionError(f"the film's pressure did not settle in {_MOST_STEPS} Newton steps")
 
 

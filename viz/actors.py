@@ -14,8 +14,13 @@ _CONTOURS = 14
 _CUTAWAY = 270  # degrees that remain
 
 
+def magnification(scene: Entry) -> np.ndarray:
+    """From metres to the picture's own lengths, by axis."""
+    return MM * np.array([1, scene.get("stretch", 1), 1])
+
+
 def read_frames(scene: Entry, folder: Path) -> list[Any]:
-    return [pv.read(folder / Path(name).name).scale(MM) for name in scene["files"]]
+    return [pv.read(folder / Path(name).name).scale(magnification(scene)) for name in scene["files"]]
 
 
 def colour_limits(scene: Entry, frames: list[Any]) -> tuple[float, float]:
@@ -30,7 +35,7 @@ def colour_limits(scene: Entry, frames: list[Any]) -> tuple[float, float]:
 def window(scene: Entry, frame: Any) -> np.ndarray:
     """Left, right, bottom and top."""
     if scene["window"]:
-        return MM * np.array(scene["window"])
+        return magnification(scene)[[0, 0, 1, 1]] * scene["window"]
     bounds = np.array(frame.bounds[:4])
     return bounds + 0.02 * np.ptp(bounds.reshape(2, 2), axis=1).max() * np.array([-1, 1, -1, 1])
 

@@ -4,7 +4,7 @@ import csv
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -74,6 +74,13 @@ class Field:
     times: Sequence[float] = ()
 
 
+class Ruler(NamedTuple):
+    """The unit in which one axis of a flat picture is marked."""
+
+    unit: str = "mm"
+    per_metre: float = 1e3
+
+
 @dataclass(frozen=True, eq=False)
 class Scene:
     """One picture of a field: flat, or revolved about the vertical axis and cut open."""
@@ -92,3 +99,5 @@ class Scene:
     axes: tuple[str, str] = ("r", "z")
     frames: Sequence[int] = ()  # which of the field's times to draw
     outlines: Sequence[np.ndarray] = ()  # dashed paths, in metres
+    rulers: tuple[Ruler, Ruler] = (Ruler(), Ruler())
+    stretch: float = 1.0  # magnifies the vertical axis, as a thin film needs

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from viz import actors
 from viz.charts import DPI, WIDTH
+from viz.exhibits import Ruler, with_unit
 from viz.fields import SCENES_FILE
 from viz.pictures import BAD_FILE_STATUS
 
@@ -35,13 +36,7 @@ def save(scene: actors.Entry, folder: Path) -> None:
     for axes, number in zip(panels, chosen, strict=True):
         image = _screenshot(scene, frames[number], limits, aspect)
         if flat:
-            axes.imshow(image, extent=tuple(extent))
-            axes.set(xlabel=f"{scene['axes'][0]} [mm]", ylabel=f"{scene['axes'][1]} [mm]")
-            axes.label_outer()
-            for path in scene["outlines"]:
-                axes.plot(
-                    *(actors.MM * np.array(path)).T, "--", color="#e0e0e0", linewidth=1.2, scalex=False, scaley=False
-                )
+            _show_flat(axes, scene, image, extent)
         else:
             rows, columns = np.nonzero((image < 250).any(axis=-1))
             axes.imshow(image[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1])
@@ -52,6 +47,16 @@ def save(scene: actors.Entry, folder: Path) -> None:
     colours = ScalarMappable(Normalize(*limits), scene["colours"])
     figure.colorbar(colours, ax=list(panels), label=scene["array"], extend="max" if clipped else "neither")
     figure.savefig(folder / f"{scene['name']}.png", bbox_inches="tight")
+
+
+def _show_flat(axes: Any, scene: actors.Entry, image: np.ndarray, extent: np.ndarray) -> None:
+    units, per_metre = zip(*scene.get("rulers", (Ruler(), Ruler())), strict=True)
+    marks = per_metre / actors.magnification(scene)[:2]
+    axes.imshow(image, extent=tuple(extent * marks.repeat(2)), aspect=marks[0] / marks[1])
+    axes.set(xlabel=with_unit(scene["axes"][0], units[0]), ylabel=with_unit(scene["axes"][1], units[1]))
+    axes.label_outer()
+    for path in scene["outlines"]:
+        axes.plot(*(np.array(path) * per_metre).T, "--", color="#e0e0e0", linewidth=1.2, scalex=False, scaley=False)
 
 
 def _screenshot(scene: actors.Entry, frame: Any, limits: tuple[float, float], aspect: float) -> np.ndarray:

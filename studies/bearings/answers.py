@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from scipy.constants import zero_Celsius
 from scipy.interpolate import CubicSpline
 
 from fem.errors import NoSolutionError
@@ -15,11 +16,12 @@ from studies.units import written
 
 # A mesh with more is not refined again.
 _MOST_NODES = 25_000
-_MOST_CELLS = 100_000
+_MOST_UNKNOWNS = 90_000
 _BALANCE = 0.005
 _OIL_DENSITY = 900.0  # kg/m³, for the warning of turbulence alone
 _TURBULENT = 1000.0
 _TAYLOR = 41.2
+_HOT = 473.15
 
 FILM_OUTPUTS = {
     "peak_pressure": Output("Peak pressure", "Pa"),
@@ -62,7 +64,7 @@ def solve_bearing(
         lambda level, before: solve_level(gap, level, before, tolerance),
         measure,
         accuracy,
-        can_refine=lambda _, state: state.film.grid.size < _MOST_NODES and state.unknowns < _MOST_CELLS,
+        can_refine=lambda _, state: state.film.grid.size < _MOST_NODES and state.unknowns < _MOST_UNKNOWNS,
     )
     state = refined.solved
     _require_laws_hold(state)
@@ -183,6 +185,12 @@ def _warnings(state: State) -> Sequence[str]:
             else f"its Taylor number is {taylor:.0f}, above the {_TAYLOR} at which vortices form"
         )
         warnings.append(f"The film may not be laminar: {cause}. Friction and heat would then be higher.{assumed}")
+    unbounded = gap.bearing.fluid.viscosity.limits(gap.bearing.supply_temperature)[1] == np.inf
+    if state.heat and unbounded and (hottest := gap.bearing.supply_temperature + state.heat.rise.max()) > _HOT:
+        warnings.append(
+            f"The film reaches {hottest - zero_Celsius:.0f} °C, where few lubricants last or keep their laws. "
+            "Give fluid.viscosity a range, to say where its data end."
+        )
     if h.max() > 0.1 * min(2 * grid.y[-1], grid.x[-1]):
         warnings.append(
             f"The film is up to {written(h.max(), 'm')} thick, over a tenth of the bearing's width or length, so "

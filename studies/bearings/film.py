@@ -1,5 +1,6 @@
 """Pressure, position and temperature together, on one mesh."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,27 +32,32 @@ class State:
 
     @property
     def unknowns(self) -> int:
-        return self.film.grid.size * len(self.film.shear.columns.viscosity)
+        """Of temperature, or of pressure if there is none."""
+        return self.heat.unknowns if self.heat else self.film.grid.size
 
 
 def solve_level(gap: Gap, level: int, before: State | None, tolerance: float) -> State:
     """`tolerance` is the relative error allowed to the iterations."""
     if before is None and gap.unknown:
-        before = _find_roughly(gap, tolerance)
-    return _Level(gap, level, before.position if before else gap.start, before, tolerance).solve()
+        for start in gap.starts[:-1]:
+            with suppress(NoSolutionError):
+                position = _cold_position(gap, start, tolerance)
+                break
+        else:
+            position = _cold_position(gap, gap.starts[-1], tolerance)
+        before = _Level(gap, -1, position, None, 10 * tolerance).solve()
+    return _Level(gap, level, before.position if before else gap.starts[0], before, tolerance).solve()
 
 
-def _find_roughly(gap: Gap, tolerance: float) -> State:
+def _cold_position(gap: Gap, position: np.ndarray, tolerance: float) -> np.ndarray:
     """The mesh follows the position, so a coarse one is made afresh whenever the search has moved far."""
-    position = gap.start
     for _ in range(_MOST_MESHES):
         coarse = _Level(gap, -1, position, None, 10 * tolerance, reach=1.0)
-        try:
+        with suppress(_OutOfReach):
             coarse.balanced(coarse.first_rise())
             break
-        except _OutOfReach:
-            position = coarse.position
-    return _Level(gap, -1, coarse.position, None, 10 * tolerance).solve()
+        position = coarse.position
+    return coarse.position
 
 
 class _OutOfReach(Exception):
@@ -65,7 +71,7 @@ class _Level:
         self.gap, self.level, self.before, self.tolerance = gap, level, before, tolerance
         self.fluid, self.supply = gap.bearing.fluid, gap.bearing.supply_temperature
         # In three dimensions, halving the cells would cost too much at each step. This still halves the error.
-        self.fineness = 0.85 * 1.6**level if gap.bearing.thermal else 2.0**level
+        self.fineness = 0.9 * 1.6**level if gap.bearing.thermal else 2.0**level
         self.position, self.meshed_at, self.reach = position, position, reach
         self.grid = gap.grid(self.position, self.fineness)
         # A yield stress squeezes the shear into a thin zone, which needs more layers.
@@ -92,7 +98,7 @@ class _Level:
             heat = energy.solve(film, self.tolerance / 30)
             # Beside a sharp front the scheme may dip below the coldest boundary, which the fluid cannot.
             residual = np.clip(heat.rise, heat.coldest, _HOTTEST) - rise
-            if self._change(rise, rise + residual).max() <= self.tolerance:
+            if passes > 2 and self._change(rise, rise + residual).max() <= self.tolerance:
                 if heat.rise.max() > _HOTTEST:
                     break
                 return State(self.gap, self.level, self.position, film, heat, passes)
@@ -130,7 +136,7 @@ class _Level:
             self.position = self.position.copy()
             self.position[gap.unknown] = sought
             gap.require_clear(self.position)
-            if np.abs(self.position - self.meshed_at)[gap.unknown].max(initial=0) > self.reach:
+            if np.abs(sought - self.meshed_at[gap.unknown]).max(initial=0) > self.reach:
                 raise _OutOfReach
             thickness = gap.thickness(grid.column_x, self.position)
             columns = Columns(thickness, gap.speed, self.levels, viscosity, yield_stress)
@@ -162,7 +168,6 @@ class _Level:
         assert wall.thickness and wall.conductivity and wall.ambient and wall.film_coefficient is not None
         depths = wall.thickness * np.linspace(0, 1, 1 + max(2, round(6 * self.fineness))) ** 2
         return Backing(depths, self.gap.curvature, wall.conductivity, wall.film_coefficient, wall.ambient - self.supply)
-
 
 
 def force(grid: FilmGrid, pressure: np.ndarray, modes: np.ndarray) -> np.ndarray:

@@ -18,7 +18,7 @@ class Gap(ABC):
 
     bearing: Bearing
     speed: float  # m/s
-    start: np.ndarray  # the position, or a guess at it
+    starts: list[np.ndarray]  # the position, or guesses at it to try in turn
     unknown: list[int]  # which of its numbers are sought
     feed_pressure: float = 0.0
     curvature: float = 0.0  # of the stationary wall

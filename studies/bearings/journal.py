@@ -3,6 +3,7 @@
 The load acts along -y, and the journal turns from x towards y. Angles run that way too, from the top.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import product
 
@@ -20,6 +21,7 @@ from studies.bearings.film import State, force
 from studies.bearings.gap import Gap
 from studies.bearings.schema import MOST_ECCENTRICITY, Journal
 from studies.study import Output, Solution, Study
+from viz.exhibits import Ruler
 
 _PAIRS = ["".join(pair) for pair in product("xy", repeat=2)]
 _KINDS = {"stiffness": ("N/m", "MN/m"), "damping": ("N*s/m", "kN*s/m")}
@@ -53,12 +55,11 @@ class Ring(Gap):
         self.radius, self.load = self.bore.diameter / 2, journal.operation.load
         self.speed, self.curvature = journal.operation.speed * self.radius, 1 / self.radius
         self.unknown = [0] * bool(self.load) + [1] * bool(self.groove)
-        eccentricity = 0.6 if self.load else journal.operation.eccentricity or 0.0
-        self.start = np.array([logit(eccentricity), 0.0])
-        if self.groove:
-            self.feed_pressure = self.groove.pressure
-            # A short bearing's attitude, to start from.
-            self.start[1] = np.arctan2(np.pi * np.sqrt(1 - eccentricity**2), 4 * eccentricity) - self.groove_end
+        self.feed_pressure = self.groove.pressure if self.groove else 0.0
+        self.starts = []
+        for eccentricity in (0.6, 0.95, 0.995) if self.load else (journal.operation.eccentricity or 0.0,):
+            attitude = np.arctan2(np.pi * np.sqrt(1 - eccentricity**2), 4 * eccentricity)  # of a short bearing
+            self.starts.append(np.array([logit(eccentricity), attitude - self.groove_end if self.groove else 0.0]))
 
     @property
     def groove_end(self) -> float:
@@ -71,7 +72,7 @@ class Ring(Gap):
         R, half, eccentricity = self.radius, self.bore.width / 2, expit(position[0])
         around, thinnest = 2 * np.pi * R, R * ((np.pi + position[1]) % (2 * np.pi))
         throat = R * np.sqrt(2 * (1 - eccentricity) / max(eccentricity, 2 / 3))  # over which the film is thin
-        stiffening = self.stiffening(self.bore.clearance * (1 - eccentricity))
+        fall = throat / self.stiffening(self.bore.clearance * (1 - eccentricity))
         zones = [(at - throat, at + throat / 2, throat / 12) for at in thinnest + around * np.array([-1, 0, 1])]
         groove, groove_ends, corner = (around, half), [], R / 40 if self.bearing.thermal else R
         if self.groove:
@@ -80,11 +81,16 @@ class Ring(Gap):
             if groove[1] < half * (1 - 1e-6):
                 # The pressure is singular at a groove's corners, and the supply stops short at its end.
                 corner = min(corner, groove[1] / 8, (half - groove[1]) / 8)
-                groove_ends = [(groove[1], groove[1], corner / (2 * fineness))]
+                # Beyond that end the film may starve, and its pressure then falls short of the side.
+                unfed = max(fall / 3, (half - groove[1]) / 20)
+                groove_ends = [(groove[1], groove[1], corner / 2), (groove[1], half, unfed)]
             zones += [(at, at, corner) for at in (groove[0], around)]
         zones.append((0, 0, corner))
         x = graded([0, groove[0], around], zones, growth=0.2, largest=around / 44, times=fineness)
-        return FilmGrid(x, self.lines_across(throat / stiffening, fineness, groove_ends), groove)
+        if self.groove:
+            # A film that breaks on leaving the groove carries what its first cell lets in, so that cell is short.
+            x = np.insert(x, 1, x[1] / np.array([81, 27, 9, 3]))
+        return FilmGrid(x, self.lines_across(fall, fineness, groove_ends), groove)
 
     def openings(self, x: np.ndarray, origin: float) -> np.ndarray:
         """How the film opens as the journal moves along x and y, if the grid starts at the angle `origin`."""
@@ -129,11 +135,20 @@ def _within_half_a_turn(angle: float) -> float:
     return (angle + np.pi) % (2 * np.pi) - np.pi
 
 
+def _coefficient_table(journal: Journal, values: Mapping[str, float]) -> dict[str, bytes]:
+    """Plain ASCII and SI, under the names that rotordynamics codes use."""
+    if "stiffness.xx" not in values:
+        return {}
+    row = {"speed": journal.operation.speed}
+    row |= {letter + ij: values[f"{kind}.{ij}"] for letter, kind in zip("kc", _KINDS, strict=True) for ij in _PAIRS}
+    return {"coefficients.csv": f"{','.join(row)}\n{','.join(f'{value:.9g}' for value in row.values())}\n".encode()}
+
+
 def solve(journal: Journal, accuracy: float | None) -> Solution:
     ring = Ring(journal)
     state, solution = solve_bearing(ring, accuracy, ring.measures)
     feed = "groove" if journal.groove else "thickest film"
-    along = exhibits.Along(f"Angle past the {feed}", "deg", np.degrees(1 / ring.radius))
+    along = exhibits.Along(f"Angle past the {feed}", Ruler("deg", float(np.degrees(1 / ring.radius))))
     fed = (
         "The groove is deep and always full."
         if journal.groove
@@ -143,7 +158,8 @@ def solve(journal: Journal, accuracy: float | None) -> Solution:
     return replace(
         solution,
         assumptions=[*solution.assumptions, fed + mixed, *_ASSUMPTIONS],
-        charts=lambda: [exhibits.profile(state, along), *exhibits.coefficients(journal, solution.values)],
+        charts=lambda: [exhibits.profile(state, along)],
+        files=lambda: _coefficient_table(journal, solution.values),
         scenes=lambda: [exhibits.on_journal(state, ring.reaction(state.film)[1]), *exhibits.scenes(state, along)],
     )
 

@@ -16,6 +16,7 @@ from studies.bearings.gap import Gap
 from studies.bearings.schema import MOST_FILM_RATIO, Slider
 from studies.study import Output, Solution, Study
 from studies.units import written
+from viz.exhibits import Ruler
 
 OUTPUTS = FILM_OUTPUTS | LOSS_OUTPUTS | {"side_flow": Output("Flow out of the two sides", "m^3/s")}
 
@@ -25,7 +26,7 @@ class Wedge(Gap):
 
     def __init__(self, slider: Slider) -> None:
         self.bearing, self.pad, self.load = slider, slider.geometry, slider.operation.load
-        self.speed, self.start, self.unknown = slider.operation.speed, np.zeros(1), [0] if self.load else []
+        self.speed, self.starts, self.unknown = slider.operation.speed, [np.zeros(1)], [0] if self.load else []
         self.taper = max(self.pad.inlet_film - self.pad.outlet_film, 0.0)
 
     def outlet_film(self, position: np.ndarray) -> float:
@@ -70,7 +71,7 @@ def _load(film: Film) -> float:
 def solve(slider: Slider, accuracy: float | None) -> Solution:
     wedge = Wedge(slider)
     state, solution = solve_bearing(wedge, accuracy, wedge.measures)
-    along = exhibits.Along("Distance from the inlet", "mm", 1e3)
+    along = exhibits.Along("Distance from the inlet", Ruler())
     return replace(
         solution,
         assumptions=[*solution.assumptions, "The inlet is flooded with fresh fluid; the runner brings no heat back."],
