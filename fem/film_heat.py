@@ -209,7 +209,7 @@ class FilmHeat:
         """GMRES from the last answer. An incomplete factorisation of the upwind matrix serves until it is stale."""
         free = self.free
         rows, residual = matrix[free][:, free], (source - matrix @ self.values)[free]
-        for cycles in (1, 10):
+        for cycles in (4, 20):
             if self._preconditioner is None:
                 self._preconditioner = _incomplete_inverse(plain[free][:, free])
             inverse = self._preconditioner

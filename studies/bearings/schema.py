@@ -33,7 +33,7 @@ class Fluid(Material):
     kind = "oil"
     viscosity: ViscosityLaw
     """Of a Bingham fluid, the slope of stress over shear rate."""
-    yield_stress: StressLaw = Field("0 Pa", validate_default=True)  # type: ignore[assignment]
+    yield_stress: StressLaw = Field("0 Pa", validate_default=True)
     density: Density | None = None
     specific_heat: SpecificHeat | None = None
     conductivity: Conductivity | None = None
