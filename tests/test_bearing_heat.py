@@ -8,6 +8,7 @@ from helpers import example
 
 import studies
 from fem.errors import NoSolutionError
+from studies.bearings.answers import still_to_come
 
 SUPPLY = 313.15
 PARALLEL = {"geometry.inlet_film": "0.1016 mm"}
@@ -95,3 +96,7 @@ def test_warns_of_a_film_too_hot_for_any_oil():
 def test_a_random_heated_bearing_converges_and_balances(study, seed):
     found = quick(studies.Case(random_bearings.GENERATORS[study](seed, heated=True)))
     assert found["peak_temperature"] >= max(found["peak_wall_temperature"], found["outlet_temperature"])
+
+
+def test_the_estimate_covers_a_result_that_settles_slowly():
+    assert still_to_come([5 + 0.7**level for level in range(3)]) == pytest.approx(0.7**2)

@@ -1,6 +1,8 @@
 """From a gap to its solution: the refinement, results, checks and warnings that both bearings share."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.constants import zero_Celsius
@@ -54,10 +56,14 @@ def solve_bearing(
 ) -> tuple[State, Solution]:
     tolerance = min(accuracy or DEFAULT_ACCURACY, DEFAULT_ACCURACY) / 25
     iterated = tolerance if gap.bearing.thermal else tolerance / 10 * bool(gap.unknown)
+    history: dict[str, list[float]] = defaultdict(list)
 
     def measure(state: State) -> dict[str, Measure]:
         found = shared_measures(state) | own_measures(state)
-        return {key: Measure(m.value, m.scale, iterated * (m.scale or 0)) for key, m in found.items()}
+        for key, own in found.items():
+            history[key].append(own.value)
+            found[key] = replace(own, least_error=max(iterated * (own.scale or 0), still_to_come(history[key])))
+        return found
 
     refined = refine(
         "Film",
@@ -81,6 +87,18 @@ def solve_bearing(
         effort=effort,
         assumptions=[*ASSUMPTIONS, _HEATED if state.heat else _ISOTHERMAL],
     )
+
+
+def still_to_come(values: Sequence[float]) -> float:
+    """The rest of a geometric series of changes, up to three times the last.
+
+    At a groove's corners and where fresh fluid meets a hot wall, a finer mesh may not halve the error.
+    """
+    if len(values) < 3:
+        return 0.0
+    before, last = np.diff(values[-3:])
+    ratio = min(last / before, 0.75) if last * before > 0 else 0.0
+    return float(abs(last) * ratio / (1 - ratio))
 
 
 def relative(value: float, negligible: float) -> Measure:

@@ -50,4 +50,6 @@ class Gap(ABC):
         """From the centre line to the side, near which the pressure falls over about the distance `fall`."""
         half = self.bearing.geometry.width / 2
         zones = [(half, half, min(fall / 14, half / 16)), *groove_ends]
-        return graded([0, *(zone[0] for zone in zones)], zones, growth=0.25, largest=half / 9, times=fineness)
+        y = graded([0, *(zone[0] for zone in zones)], zones, growth=0.25, largest=half / 9, times=fineness)
+        # Fluid leaves at the temperature of the last half cell, which is right only to first order in its width.
+        return np.insert(y, -1, half - (half - y[-2]) / np.array([3, 9])) if self.bearing.thermal else y
