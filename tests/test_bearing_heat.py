@@ -9,6 +9,8 @@ from helpers import example
 import studies
 from fem.errors import NoSolutionError
 from studies.bearings.answers import still_to_come
+from studies.bearings.film import solve_level
+from studies.bearings.slider import Wedge
 
 SUPPLY = 313.15
 PARALLEL = {"geometry.inlet_film": "0.1016 mm"}
@@ -100,3 +102,10 @@ def test_a_random_heated_bearing_converges_and_balances(study, seed):
 
 def test_the_estimate_covers_a_result_that_settles_slowly():
     assert still_to_come([5 + 0.7**level for level in range(3)]) == pytest.approx(0.7**2)
+
+
+def test_a_softening_yield_stress_shears_a_hot_band_between_two_rigid_layers():
+    softening = {"value": "30 kPa", "reference_temperature": "37.8 degC", "decay": "0.01 1/K"}
+    case = example("slider-bearing-heated", {"fluid.yield_stress": softening, "thermal.stationary_wall": "isothermal"})
+    sheared = solve_level(Wedge(case._inputs), -1, None, 1e-3).film.layers.sheared
+    assert ((sheared[0] == 0) & (sheared[-1] == 0) & (sheared.sum(axis=0) > 0)).any()

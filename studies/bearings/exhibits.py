@@ -97,6 +97,7 @@ def scenes(state: State, along: Along) -> list[Scene]:
     if state.heat:
         note = "Grey lines bound the rigid zones." if has_rigid_zones else ""
         shown.append(from_the_side("film-temperature", "Temperature in the film", note, TEMPERATURE, "inferno", []))
+    if state.heat and np.ptp(arrays[_WALL]):
         shown.append(from_above("wall-temperature", "Temperature of the stationary wall", _WALL, "inferno"))
     return shown
 
