@@ -20,6 +20,8 @@ DEVICES = {
     "er-disc": "studies.er_disc.study",
     "mr-clutch": "studies.mr_clutch.study",
     "disc-brake": "studies.disc_brake.study",
+    "slider-bearing": "studies.bearings.slider",
+    "journal-bearing": "studies.bearings.journal",
 }
 
 
