@@ -15,7 +15,7 @@ from studies import accuracy
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from random_cases import GENERATORS
 
-COUNT = 30
+SEEDS = range(100, 130)
 FINE = 1e-4  # often out of reach, and then the refinement runs to its limit
 HEADER = """\
 | Study | Solved | No solution | Finer solve allowed | Within every headline estimate | Within every other estimate \
@@ -25,9 +25,9 @@ HEADER = """\
 SCALES: dict[float, float | None] = {}  # by a result's value: what its error is held against, if it is held
 
 
-def _noting_scales(coarse, middle, fine, estimate=accuracy.estimate):
-    SCALES[fine.value] = fine.scale
-    return estimate(coarse, middle, fine)
+def _noting_scales(levels, estimate=accuracy.estimate):
+    SCALES[levels[-1].value] = levels[-1].scale
+    return estimate(levels)
 
 
 accuracy.estimate = _noting_scales
@@ -57,7 +57,7 @@ def trial(case: studies.Case) -> Trial:
 
 def row(study: str) -> str:
     trials = []
-    for seed in range(COUNT):
+    for seed in SEEDS:
         start = time.process_time()
         try:
             trials.append(found := trial(studies.Case(GENERATORS[study](seed))))
@@ -68,7 +68,7 @@ def row(study: str) -> str:
     cells = (
         study,
         len(trials),
-        COUNT - len(trials),
+        len(SEEDS) - len(trials),
         len(compared),
         sum(not any(found.missed.values()) for found in compared),
         sum(all(found.missed.values()) for found in compared),

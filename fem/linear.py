@@ -15,7 +15,7 @@ Solver = Callable[[np.ndarray], np.ndarray]
 
 
 def factorise(matrix: sparse.spmatrix) -> Solver:
-    """Factorise a symmetric positive definite matrix; without pivoting SuperLU is three times as fast."""
+    """For a matrix whose diagonal leads, as a positive definite one's does. Not pivoting is three times as fast."""
     try:
         factors = splu(
             sparse.csc_matrix(matrix), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}

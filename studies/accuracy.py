@@ -1,7 +1,7 @@
 """Refinement until the answers settle, for every study."""
 
 import logging
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Generic, TypeVar
@@ -10,6 +10,8 @@ from studies.errors import CaseError
 
 DEFAULT_ACCURACY = 0.005
 _SLOW = 2.5  # the error over the last change, for a result of first order
+_UNSEEN = 5e-4  # relative, on level 1: the scatter of remeshing, and features too small for three meshes to show
+_UNSEEN_SHARE = 0.005  # the same for a share of a region
 _SOLVER_NOISE = 1e-7  # relative; no iteration or event is closed more tightly
 Solved = TypeVar("Solved")
 
@@ -52,6 +54,10 @@ def headline(value: float, *, above: float = 0.0, share: float = 1.0, known: flo
     return Measure(float(value), share * abs(value - above), known * abs(value - above))
 
 
+def share_of_region(value: float) -> Measure:
+    return Measure(float(value), least_error=_UNSEEN_SHARE)
+
+
 @dataclass(frozen=True)
 class Refined(Generic[Solved]):
     solved: Solved
@@ -71,7 +77,7 @@ def refine(
 ) -> Refined[Solved]:
     """Solve on levels -1, 0, 1 and on, or on the default level 0 alone if there is no accuracy.
 
-    `solve` gets the solution before, to start from. Each level must be fine enough to halve the error at least.
+    `solve` gets the solution before, to start from. Each level should be fine enough to halve the error.
     """
     level = 0 if accuracy is None else -1
     solved: Solved | None = None
@@ -84,7 +90,7 @@ def refine(
         if accuracy is None:
             return Refined(solved, level, values, {}, [])
         if len(history) >= 3:
-            errors = {key: estimate(*(found[key] for found in history[-3:])) for key in latest}
+            errors = {key: estimate([found[key] for found in history]) for key in latest}
             shortfalls = [
                 f"{key} has not settled on the finest mesh allowed (see its error)"
                 for key, found in latest.items()
@@ -95,12 +101,17 @@ def refine(
         level += 1
 
 
-def estimate(coarse: Measure, middle: Measure, fine: Measure) -> float:
-    """The error of `fine`. If each level halves the error, the last change bounds it.
+def estimate(levels: Sequence[Measure]) -> float:
+    """The error of the last of three or more levels. If each halves the error, the last change bounds it.
 
+    If the changes fall more slowly, the rest of their geometric series counts, up to three times the last.
     Two levels may agree by chance, so the change before them also counts, as if its error fell by four.
     """
-    last, before = abs(fine.value - middle.value), abs(middle.value - coarse.value)
+    coarse, middle, fine = levels[-3:]
+    last, before = fine.value - middle.value, middle.value - coarse.value
+    ratio = min(last / before, 0.75) if last * before > 0 else 0.0
+    least = max(abs(last) * ratio / (1 - ratio), fine.least_error)
     if fine.scale is None:
-        return float(max(_SLOW * last, before))
-    return float(max(last, before / 4, fine.least_error, _SOLVER_NOISE * fine.scale))
+        return float(max(_SLOW * abs(last), abs(before), least))
+    unseen = max(_UNSEEN * 4.0 ** (3 - len(levels)), _SOLVER_NOISE)
+    return float(max(abs(last), abs(before) / 4, least, unseen * fine.scale))

@@ -83,6 +83,8 @@ def flattened(data: Any, path: str) -> Iterator[tuple[str, str]]:
     elif isinstance(data, dict) or (isinstance(data, list) and data and isinstance(data[0], dict)):
         for key, value in data.items() if isinstance(data, dict) else enumerate(data):
             yield from flattened(value, f"{path}.{key}" if path else str(key))
+    elif path.endswith(".vogel"):  # its first constant is no temperature, and must stay in kelvin
+        yield path, ", ".join(f"{float(value.split()[0]):.5g} K" for value in data)
     elif data != []:
         yield path, ", ".join(map(_readable, data if isinstance(data, list) else [data]))
 

@@ -18,10 +18,10 @@ def refined(value, accuracy, finest=20):
     )
 
 
-@pytest.mark.parametrize("ratio", [2.01, 3, 16])
-def test_the_estimate_covers_any_error_that_halves(ratio):
+@pytest.mark.parametrize("ratio", [1.4, 2.01, 3, 16])
+def test_the_estimate_covers_any_error_that_falls_steadily(ratio):
     found = refined(lambda level: 1 + 0.3 * ratio**-level, 1e-3)
-    assert found.values["x"] - 1 <= found.errors["x"] <= 1e-3 * found.values["x"]
+    assert found.values["x"] - 1 - 1e-12 <= found.errors["x"] <= 1e-3 * found.values["x"]
     assert not found.shortfalls
 
 

@@ -8,7 +8,6 @@ from helpers import example
 
 import studies
 from fem.errors import NoSolutionError
-from studies.bearings.answers import still_to_come
 from studies.bearings.film import solve_level
 from studies.bearings.slider import Wedge
 
@@ -98,10 +97,6 @@ def test_warns_of_a_film_too_hot_for_any_oil():
 def test_a_random_heated_bearing_converges_and_balances(study, seed):
     found = quick(studies.Case(random_bearings.GENERATORS[study](seed, heated=True)))
     assert found["peak_temperature"] >= max(found["peak_wall_temperature"], found["outlet_temperature"])
-
-
-def test_the_estimate_covers_a_result_that_settles_slowly():
-    assert still_to_come([5 + 0.7**level for level in range(3)]) == pytest.approx(0.7**2)
 
 
 def test_a_softening_yield_stress_shears_a_hot_band_between_two_rigid_layers():

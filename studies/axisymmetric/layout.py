@@ -77,7 +77,7 @@ class Layout:
             with _blamed(f"probes.{name}"):
                 self.probes[name] = np.array([self.point(end) for end in (probe.at, probe.to) if end])
         with _blamed("exterior"):
-            self.exterior = section.exterior and [self.length(length) for _, length in section.exterior]
+            self.exterior = [self.length(length) for _, length in section.exterior] if section.exterior else None
             if self.exterior and min(self.exterior[1:]) <= 0:
                 raise ValueError("its radii must be above zero")
         with _blamed("regions"):

@@ -1,6 +1,5 @@
 """From a gap to its solution: the refinement, results, checks and warnings that both bearings share."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -10,7 +9,7 @@ from scipy.interpolate import CubicSpline
 
 from fem.errors import NoSolutionError
 from fem.reynolds import Film
-from studies.accuracy import DEFAULT_ACCURACY, Measure, refine
+from studies.accuracy import DEFAULT_ACCURACY, Measure, refine, share_of_region
 from studies.bearings.film import State, solve_level
 from studies.bearings.gap import Gap
 from studies.study import Check, Output, Solution
@@ -56,14 +55,10 @@ def solve_bearing(
 ) -> tuple[State, Solution]:
     tolerance = min(accuracy or DEFAULT_ACCURACY, DEFAULT_ACCURACY) / 25
     iterated = tolerance if gap.bearing.thermal else tolerance / 10 * bool(gap.unknown)
-    history: dict[str, list[float]] = defaultdict(list)
 
     def measure(state: State) -> dict[str, Measure]:
         found = shared_measures(state) | own_measures(state)
-        for key, own in found.items():
-            history[key].append(own.value)
-            found[key] = replace(own, least_error=max(iterated * (own.scale or 0), still_to_come(history[key])))
-        return found
+        return {key: replace(own, least_error=iterated * own.scale) if own.scale else own for key, own in found.items()}
 
     refined = refine(
         "Film",
@@ -87,18 +82,6 @@ def solve_bearing(
         effort=effort,
         assumptions=[*ASSUMPTIONS, _HEATED if state.heat else _ISOTHERMAL],
     )
-
-
-def still_to_come(values: Sequence[float]) -> float:
-    """The rest of a geometric series of changes, up to three times the last.
-
-    At a groove's corners and where fresh fluid meets a hot wall, a finer mesh may not halve the error.
-    """
-    if len(values) < 3:
-        return 0.0
-    before, last = np.diff(values[-3:])
-    ratio = min(last / before, 0.75) if last * before > 0 else 0.0
-    return float(abs(last) * ratio / (1 - ratio))
 
 
 def relative(value: float, negligible: float) -> Measure:
@@ -126,7 +109,7 @@ def shared_measures(state: State) -> dict[str, Measure]:
         "friction_force": relative(friction, 0),
         "power_loss": relative(friction * state.gap.speed, 0),
         "flow": relative(-2 * film.leaving(grid.fed), 1e-6 * dragged_flow(film)),
-        "rigid_fraction": Measure(_rigid_fraction(film)),
+        "rigid_fraction": share_of_region(_rigid_fraction(film)),
     }
     if heat:
         rises = {

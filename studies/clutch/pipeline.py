@@ -7,7 +7,7 @@ import numpy as np
 from scipy.constants import zero_Celsius
 
 from fem import convection
-from studies.accuracy import Measure, headline, refine
+from studies.accuracy import Measure, headline, refine, share_of_region
 from studies.clutch import exhibits, thermal
 from studies.clutch.body import MeshedBody
 from studies.clutch.machine import Setup
@@ -34,7 +34,7 @@ OUTPUTS = {
     "capacitance": Output("Capacitance", "F", "pF"),
 }
 # These follow the edge of a rigid zone, or a sharp corner, and so converge slowly.
-_ONLY_ESTIMATED = ("peak_temperature", "field_torque", "viscous_torque", "film_coefficient", "rigid_fraction")
+_ONLY_ESTIMATED = ("peak_temperature", "field_torque", "viscous_torque", "film_coefficient")
 
 FLOW_ASSUMPTION = (
     "The flow is laminar, steady and azimuthal, and sticks to the walls: no inertia, vortices, settling "
@@ -138,8 +138,8 @@ def _meshed(state: State) -> MeshedBody:
 def _measure(state: State) -> dict[str, Measure]:
     body, cooling = _meshed(state), state.body.setup.cooling
     rigid = np.average(body.flow(state.rise, state.slip, state.drive).rigid, weights=body.flow_model.space.volumes)
-    measures = {}
-    for key, value in (readings(state) | {"rigid_fraction": float(rigid), **body.excitation.values}).items():
+    measures = {"rigid_fraction": share_of_region(rigid)}
+    for key, value in (readings(state) | dict(body.excitation.values)).items():
         if key.endswith("_temperature") and key not in _ONLY_ESTIMATED and cooling:
             # A clutch that has cooled down is judged against the rise that it once had.
             least = 0.1 * abs(state.peak_rise) if state.steps else 0.0

@@ -111,6 +111,8 @@ def run(case: Case, table: Fit, accuracy: float | None, runner: Runner) -> Solut
             warnings.append(f"The data cannot determine {path}: other values fit as well. Fix it, or measure more.")
         elif at_bound:
             warnings.append(f"The fit of {path} rests on its bound, so the best value may lie beyond it.")
+    if exact and len(x) == 1 and _crossings(problem) > 1:
+        warnings.append(f"Another value of {box.variables[0].path} matches as well; narrow its bounds to choose.")
     values = box.named(x) | dict(best.values)
     intervals = {v.path: width for v, width, sure in zip(box.variables, widths, known, strict=True) if sure}
     design = case.with_overrides(box.overrides(x))
@@ -211,6 +213,13 @@ def _require_match(
                 f"nothing within fit.parameters gives {key} = {outputs[key].written(target)}; "
                 f"the closest is {outputs[key].written(best.values[key])}, at {where}"
             )
+
+
+def _crossings(problem: _Problem) -> int:
+    """How often the misfit of one target clearly changes sign along one input, over the points tried."""
+    tried = sorted(problem.tried.values(), key=lambda point: point[0][0])
+    misfits = np.array([found[0] for _, outcome in tried if (found := problem.residual(outcome)) is not None])
+    return int(np.count_nonzero(np.diff(np.sign(misfits[np.abs(misfits) > 0.02]))))
 
 
 def _reach(problem: _Problem, x: np.ndarray, best: Solution, exact: bool) -> np.ndarray:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fem.magnetostatics import LOOSE, TIGHT
-from studies.accuracy import Measure, headline, refine
+from studies.accuracy import Measure, headline, refine, share_of_region
 from studies.clutch import control, lumping, pipeline, torque_map
 from studies.clutch.mr import copper_warming
 from studies.clutch.network import Network
@@ -149,7 +149,7 @@ def _measure(solved: ClutchField) -> dict[str, Measure]:
         "flux_linkage": headline(solved.linkage[0]),
         "inductance": headline(solved.linkage[0] / solved.current if solved.current else solved.linkage[1]),
         "incremental_inductance": Measure(solved.linkage[1]),
-        "saturated_fraction": Measure(solved.field.volume_fraction_above(solved.knee, *STEEL)),
+        "saturated_fraction": share_of_region(solved.field.volume_fraction_above(solved.knee, *STEEL)),
     }
 
 
