@@ -13,7 +13,8 @@ from studies.workbook import sheet_text
 _DELIMITERS = ("\t", ";", "|", " ", ",")  # the comma last, since it may be a decimal mark
 _NUMERIC = re.compile(r"[-+]?(?:\d+(?:[ '’.,]\d{3})*(?:[.,]\d+|\.)?|[.,]\d+)(?:[eE][-+]?\d+)?")
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:[{}]\d{{3}})+"
-_CLOCK = re.compile(r"(?:(\d{4}-\d\d-\d\d)[T ])?(\d{1,4}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)Z?")
+_CLOCK = re.compile(r"(?:(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4})[T ])?(\d{1,4}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)Z?")
+_DAY = 86_400
 _SAMPLED_LINES = 500
 
 
@@ -51,11 +52,22 @@ def split_rows(content: bytes, sheet: str | None = None) -> tuple[list[Row], str
 def with_clocks_in_seconds(rows: list[Row]) -> tuple[list[Row], set[int]]:
     """Times such as 12:00:05.5 or 2024-05-01 12:00:05 as seconds from the first, and the columns that hold them."""
     starts: dict[int, float] = {}
+    latest: dict[int, tuple[str, float]] = {}
     for row in filter(Row.holds_data, rows):
         for column, cell in enumerate(row.cells):
             if clock := ":" in cell and _CLOCK.fullmatch(cell):
-                days = datetime.date.fromisoformat(clock[1]).toordinal() - 730_000 if clock[1] else 0
-                seconds = ((24 * days + int(clock[2])) * 60 + int(clock[3])) * 60 + float(clock[4].replace(",", "."))
+                seconds = (int(clock[2]) * 60 + int(clock[3])) * 60 + float(clock[4].replace(",", "."))
+                date, before = latest.get(column, (clock[1], 0.0))
+                if clock[1] and "/" in clock[1] and clock[1] != date:
+                    raise ValueError(
+                        f"line {row.line}: the date {clock[1]} can be read two ways; write it like 2026-05-01"
+                    )
+                if clock[1] and "/" not in clock[1]:
+                    day = datetime.datetime.strptime(clock[1], "%d.%m.%Y" if "." in clock[1] else "%Y-%m-%d")
+                    seconds += _DAY * (day.toordinal() - 730_000)
+                elif seconds < _DAY:  # a time of day that falls back by most of a day has passed midnight
+                    seconds += _DAY * max(0, int((before - seconds + _DAY / 8) // _DAY))
+                latest[column] = clock[1], seconds
                 row.cells[column] = (
                     f"{round(1e6 * (seconds - starts.setdefault(column, seconds)))}e-6"  # no decimal mark
                 )

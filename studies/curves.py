@@ -11,7 +11,7 @@ from studies import noisy_curve
 from studies.errors import BadKey
 from studies.files import DataFiles
 from studies.schema import In, Stress, Table
-from studies.tables import Column, inline_table, read_table
+from studies.tables import Column, Reading, inline_table, read_table
 from viz.plots import Series, XYPlot
 
 FIELD_STRENGTH = Column(
@@ -21,6 +21,7 @@ FLUX_DENSITY = Column(
     "B", "T", ("flux density", "magnetic flux density", "induction"), ("j", "bi", "polarisation", "polarization")
 )
 YIELD_STRESS = Column("yield stress", "Pa", ("tau_y", "τy", "tau", "yield"))
+_STRONGEST_FLUID = 2e6  # Pa; ten times what MR fluids reach
 
 
 class Tabulated(Table):
@@ -61,19 +62,20 @@ class Tabulated(Table):
         if self.file is None:
             if self.columns is None:
                 raise BadKey("columns", f"missing; name them like {[column.heading for column in self.wanted]}")
-            self._values = self.checked(
-                self.tidied(inline_table(self.columns, self.rows or (), self.wanted), info.context)
-            )
+            self._take(inline_table(self.columns, self.rows or (), self.wanted), info.context)
             return self
         assert info.context is not None
         content = info.context.read(self.file)
         try:
-            self._values = self.checked(
-                self.tidied(read_table(content, self.wanted, self.columns, self.decimal, self.sheet), info.context)
-            )
+            self._take(read_table(content, self.wanted, self.columns, self.decimal, self.sheet), info.context)
         except ValueError as error:
             raise ValueError(f"{self.file}: {error}") from None
         return self
+
+    def _take(self, reading: Reading, files: DataFiles | None) -> None:
+        self._values = self.checked(self.tidied(reading.values, files))
+        if files:
+            files.remarks += [(f"In {self.file or 'a table'}, {doubt}.", None) for doubt in reading.doubts]
 
     @model_serializer
     def _in_place(self) -> dict[str, Any]:
@@ -152,6 +154,8 @@ class YieldTable(Tabulated):
 
     def checked(self, table: np.ndarray) -> np.ndarray:
         table = _over_field_strength(table)
+        if table[:, 1].max() > _STRONGEST_FLUID:
+            raise ValueError(f"no fluid has a yield stress of {table[:, 1].max() / 1e6:.3g} MPa; check the units")
         return table if table[0, 0] == 0 else np.vstack([(0, 0), table])
 
     @property

@@ -71,7 +71,7 @@ class DataFiles:
     def __init__(self, folder: Path, contents: Mapping[str, bytes] | None = None) -> None:
         self.folder = folder
         self.contents = dict(contents or {})
-        self.remarks: list[tuple[str, Any]] = []  # a warning and a plot for each curve that was not taken as it stood
+        self.remarks: list[tuple[str, Any]] = []  # a warning, with a plot or None, for each doubt about a file
 
     def read(self, name: str) -> bytes:
         if name not in self.contents:

@@ -32,5 +32,5 @@ def solve(case: Case, accuracy: float | None, model: calibration.Model | None = 
                 raise NoSolutionError(f"{key} came out as {value}; check the sizes and units of the inputs")
     remarks = case._files.remarks
     return solution | study.Solution(
-        values={}, warnings=[text for text, _ in remarks], plots=lambda: [plot for _, plot in remarks]
+        values={}, warnings=[text for text, _ in remarks], plots=lambda: [plot for _, plot in remarks if plot]
     )

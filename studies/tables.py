@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +21,12 @@ class Column:
     unit: str  # SI
     aliases: tuple[str, ...] = ()
     impostors: tuple[str, ...] = ()  # other quantities in the same unit
-    optional: bool = False  # found by name alone, and NaN throughout if absent
+    optional: bool = False  # NaN throughout if absent
+    by_name_only: bool = False
+
+    def is_spelt_by(self, name: str) -> bool:
+        """Whether every word of a heading is one of this column's, as in "Flux density B"."""
+        return _words(name) <= _words(" ".join((self.name, *self.aliases)))
 
     @property
     def heading(self) -> str:
@@ -30,6 +36,11 @@ class Column:
 Found = dict[Column, tuple[int, str]]  # the place and unit of each column
 
 
+class Reading(NamedTuple):
+    values: np.ndarray  # (row, wanted column)
+    doubts: tuple[str, ...]  # about which column is which
+
+
 @lru_cache(maxsize=32)  # a sweep validates the same file at every point
 def read_table(
     content: bytes,
@@ -37,8 +48,8 @@ def read_table(
     headings: tuple[str, ...] | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
-) -> np.ndarray:
-    """(row, wanted column) from a file. `headings` stands in for the file's own header."""
+) -> Reading:
+    """`headings` stands in for the file's own header."""
     rows, delimiter = split_rows(content, sheet)
     rows, clocks = with_clocks_in_seconds(rows)
     first = next((n for n, row in enumerate(rows) if row.holds_data() and not _is_comment(row)), None)
@@ -64,18 +75,31 @@ def read_table(
             )
     decimal = decimal or decimal_mark((row[place] for row in data for place in places), delimiter)
     values = np.array([[to_number(row[place], decimal) for place in places] for row in data])
-    return _in_si(values, found, wanted)
+    return Reading(_in_si(values, found, wanted), _doubts(headings, found, wanted))
 
 
-def inline_table(headings: Sequence[str], rows: Sequence[Sequence[float]], wanted: tuple[Column, ...]) -> np.ndarray:
-    """(row, wanted column) from rows written in the case itself."""
+def inline_table(headings: Sequence[str], rows: Sequence[Sequence[float]], wanted: tuple[Column, ...]) -> Reading:
+    """From rows written in the case itself."""
     found = _match(headings, wanted)
     for number, row in enumerate(rows, 1):
         if len(row) != len(headings):
             raise ValueError(f"row {number} has {len(row)} numbers for {len(headings)} columns")
-    return _in_si(
-        np.array([[row[place] for place, _ in found.values()] for row in rows]).reshape(-1, len(found)), found, wanted
-    )
+    values = np.array([[row[place] for place, _ in found.values()] for row in rows]).reshape(-1, len(found))
+    return Reading(_in_si(values, found, wanted), _doubts(headings, found, wanted))
+
+
+def _doubts(headings: Sequence[str], found: Found, wanted: tuple[Column, ...]) -> tuple[str, ...]:
+    parts = list(map(_name_and_unit, headings))
+    doubts = [
+        f"'{headings[place]}' was taken for the {column.name} by its unit alone; if that is right, name it so"
+        for column, (place, _) in found.items()
+        if not column.is_spelt_by(parts[place][0]) and not _is_named(column, parts[place][0])
+    ]
+    used = {place for place, _ in found.values()}
+    unitless = [repr(name) for n, (name, unit) in enumerate(parts) if name and not unit and n not in used]
+    if unitless and any(column not in found and not column.by_name_only for column in wanted):
+        doubts.append(f"{', '.join(unitless)} went unused, for want of a known name or unit")
+    return tuple(doubts)
 
 
 def _in_si(values: np.ndarray, found: Found, wanted: tuple[Column, ...]) -> np.ndarray:
@@ -112,7 +136,7 @@ def _find_header(
             except ValueError as error:
                 if below.holds_data() and fault is None and len(headings) > 1:
                     fault = error
-    example = ", ".join(f'"{column.heading}"' for column in wanted if not column.optional)
+    example = ", ".join(f'"{column.heading}"' for column in wanted if not column.by_name_only)
     remedy = f'write {{ file = "...", columns = [{example}] }} with the file\'s own order and units'
     raise ValueError(f"{fault or 'it has no header that names its columns'}; mend the header, or {remedy}")
 
@@ -120,24 +144,29 @@ def _find_header(
 def _match(headings: Sequence[str], wanted: tuple[Column, ...], clocks: Collection[int] = ()) -> Found:
     """The place and unit of each wanted column: by its name, or else as the only one in a fitting unit."""
     parts = [(name, "s" if n in clocks else unit) for n, (name, unit) in enumerate(map(_name_and_unit, headings))]
-    named = [[n for n, (name, _) in enumerate(parts) if name in map(_folded, (c.name, *c.aliases))] for c in wanted]
+    named = [[n for n, (name, _) in enumerate(parts) if _is_named(column, name)] for column in wanted]
     taken = {place for places in named for place in places}
     found = {}
     for column, places in zip(wanted, named, strict=True):
-        if column.optional and not places:
-            continue
-        places = places or [
+        fitting = [
             n
             for n, (name, unit) in enumerate(parts)
-            if n not in taken and unit and units.measures(unit, column.unit) and name not in column.impostors
+            if n not in taken
+            and unit
+            and units.measures(unit, column.unit)
+            and _words(name).isdisjoint(column.impostors)
         ]
+        places = places or ([] if column.by_name_only else fitting)
+        if column.optional and not places:
+            continue
         if not places:
             raise ValueError(f"no column is headed like '{column.heading}' among {', '.join(map(repr, headings))}")
         if len(places) > 1:
             raise ValueError(f"{' and '.join(repr(headings[n]) for n in places)} could each be {column.name}")
         unit = parts[places[0]][1] or ("1" if column.unit == "1" else "")
         if not unit:
-            raise ValueError(f"the column '{headings[places[0]]}' has no unit")
+            hint = ", and holds no times like 12:00:05 or 2026-05-01 12:00:05" if column.unit == "s" else ""
+            raise ValueError(f"the column '{headings[places[0]]}' has no unit{hint}")
         units.to_si(1.0, unit, column.unit)
         taken.add(places[0])
         found[column] = places[0], unit
@@ -147,8 +176,16 @@ def _match(headings: Sequence[str], wanted: tuple[Column, ...], clocks: Collecti
 def _name_and_unit(heading: str) -> tuple[str, str]:
     for pattern in (r"(.*?)\[(.*)\]", r"(.*?)\((.*)\)", r"(.*?)(?:\s+in\s+|\s*/\s*|,\s*)(.+)", _SUFFIXED):
         if match := re.fullmatch(pattern, heading.strip(), re.DOTALL):
-            return _folded(match[1]), "" if match[2].strip() == "-" else match[2].strip()
-    return _folded(heading), ""
+            return match[1].strip(), "" if match[2].strip() == "-" else match[2].strip()
+    return ("", "rpm") if _folded(heading) == "rpm" else (heading.strip(), "")
+
+
+def _is_named(column: Column, name: str) -> bool:
+    return _folded(name) in map(_folded, (column.name, *column.aliases))
+
+
+def _words(name: str) -> set[str]:
+    return set(re.findall(r"[^\W_]+", name.casefold()))
 
 
 def _folded(name: str) -> str:

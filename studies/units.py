@@ -70,7 +70,8 @@ _SYMBOLS = {"μ": "u", "Ω": "ohm", "−": "-", "–": "-", "·": "*", "⋅": "*
 _LOOSE_SPELLINGS = {
     "mK": "m*K", "kgK": "kg*K", "gK": "g*K", "Nm": "N*m", "kNm": "kN*m", "mNm": "mN*m", "Nmm": "N*mm", "Ncm": "N*cm",
     "kgm": "kg*m", "kgcm": "kg*cm", "kgmm": "kg*mm", "Pas": "Pa*s", "mPas": "mPa*s", "Ns": "N*s", "At": "A", "AT": "A",
-    "mdegC": "m*K", "kgdegC": "kg*K", "Tesla": "T", "Gauss": "G", "Oersted": "Oe", "Bar": "bar", "PSI": "psi",
+    "mdegC": "m*K", "kgdegC": "kg*K", "Tesla": "T", "Gauss": "G", "Oersted": "Oe", "Oersteds": "Oe",
+    "Bar": "bar", "PSI": "psi",
     "M": "m", "MM": "mm", "a": "A", "KA": "kA", "ka": "kA", "PA": "Pa", "pa": "Pa", "KPA": "kPa", "KPa": "kPa",
     "kpa": "kPa", "Mpa": "MPa", "Gpa": "GPa", "KV": "kV", "kv": "kV", "Kg": "kg",
 }  # fmt: skip
@@ -175,6 +176,7 @@ def _readings(unit: str, si_unit: str) -> Iterator[str]:
     text = re.sub(r"(?:°|\bdeg)\s*([CFK])\b", r"deg\1", _plain(unit).strip()).replace("degK", "K").replace("°", "deg")
     text = {("K", "C"): "degC", ("K", "F"): "degF", ("T", "t"): "T"}.get((si_unit, text), text)
     text = re.sub(r"^(?:r|U)/min$", "rpm", text)
+    text = re.sub(r"(?i:a(?:mp(?:ere)?)?[- .·]t(?:urns?)?)(?=\s*(?:/|per))|Amps?\b", "A", text)
     text = re.sub(r"(?<=[A-Za-z])(-?\d)", r"^\1", text)  # m2, K-1
     text = re.sub(r"(?<=\^\d)(?=[A-Za-z])", "*", text)
     text = re.sub(r"\s*([*/^])\s*", r"\1", re.sub(r"\s+per\s+", "/", text))

@@ -234,3 +234,10 @@ def test_pressure_held_at_rest_is_no_torque_and_no_work():
     assert results["peak_torque"] == pytest.approx(TORQUE / 4.65)
     assert results["friction_energy"] == pytest.approx(100 * TORQUE / 4.65)
     assert results["lowest_friction"] == pytest.approx(0.26)
+
+
+def test_a_fit_recovers_the_inputs_that_made_the_synthetic_log():
+    found = quick(example("formula-student-fit"))
+    for path, truth in {"cooling.film_coefficient": 45, "friction.coefficient.1": 0.48}.items():
+        assert found[f"confidence.{path}"] < 0.01 * truth
+        assert found[f"fitted.{path}"] == pytest.approx(truth, abs=2 * found[f"confidence.{path}"])

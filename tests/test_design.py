@@ -266,3 +266,9 @@ def test_a_fit_names_the_inputs_that_the_data_cannot_tell_apart():
 def test_a_study_plots_itself(name):
     figures = studies.run(example(name)).plot()
     assert "[1/s²]" in list(figures.values())[-1].axes[0].get_ylabel()
+
+
+def test_a_fit_warns_of_a_second_match():
+    peak = studies.run(disc(**{RADIUS: "25 mm"})).results["torque_per_inertia"]
+    fit = {"parameters": {RADIUS: ["21 mm", "90 mm"]}, "targets": {"torque_per_inertia": f"{peak} 1/s^2"}}
+    assert "matches as well" in studies.run(disc(fit=fit)).warnings[0]

@@ -311,3 +311,27 @@ def test_the_mesh_command_draws_before_any_solve(tmp_path):
     run = slipfield("mesh", EXAMPLES / "axisymmetric.toml", cwd=tmp_path)
     assert "coil: 48 mm²" in run.stdout
     assert (tmp_path / "axisymmetric-mesh.png").stat().st_size > 50_000
+
+
+COOLED = {"cooling": {"ambient": "20 degC", "film_coefficient": "50 W/m2K"}, "operation.slip_speed": "10 rpm"}
+
+
+def test_a_coil_heats_alike_by_circuit_or_by_current_density():
+    by_density = {"regions.coil.circuit": None, "regions.coil.turns": None, "circuits": None}
+    by_density["regions.coil.current_density"] = "6.25 A/mm^2"
+    first, second = (studies.run(example("axisymmetric", COOLED | own), quick=True).results for own in ({}, by_density))
+    for key in ("joule_power", "coil_temperature"):
+        assert second[key] == pytest.approx(first[key], rel=1e-6)
+
+
+def test_a_coil_that_floats_in_a_slot_does_not_lose_its_heat():
+    floating = {
+        "regions.slot": {
+            "role": "air",
+            "rectangle": {"r": ["rim - depth - 0.5 mm", "rim - 0.2 mm"], "z": ["-2.5 mm", "2.5 mm"]},
+        },
+        "regions.coil.rectangle.r": ["rim - depth", "rim - 0.5 mm"],
+    }
+    assert studies.run(example("axisymmetric", floating), quick=True).results["joule_power"] > 15
+    with pytest.raises(studies.CaseError, match="potting"):
+        studies.run(example("axisymmetric", floating | COOLED), quick=True)

@@ -17,7 +17,7 @@ POINTS = [[0, 0], [250.5, 0.6], [1500, 1.25]]
 
 
 def read(text, encoding="utf-8", **options):
-    return read_table(text.encode(encoding), Magnetisation.wanted, **options)
+    return read_table(text.encode(encoding), Magnetisation.wanted, **options).values
 
 
 @pytest.mark.parametrize(
@@ -108,10 +108,12 @@ def test_a_workbook_is_read_and_asks_which_sheet():
         read_table(workbook(notes=[["none"]], data=rows), Magnetisation.wanted)
     rows[5][2] = 4.5
     expected = np.array([[0, 0], [4.5, 0.1234], [100, 1.25]]) * (1000 / (4 * np.pi), 1)
-    assert read_table(workbook(notes=[["none"]], data=rows), Magnetisation.wanted) == pytest.approx(expected)
+    assert read_table(workbook(notes=[["none"]], data=rows), Magnetisation.wanted).values == pytest.approx(expected)
     with pytest.raises(ValueError, match='add sheet = "cold"'):
         read_table(workbook(cold=rows, hot=rows), Magnetisation.wanted)
-    assert read_table(workbook(cold=rows[:6], hot=rows), Magnetisation.wanted, sheet="hot") == pytest.approx(expected)
+    assert read_table(workbook(cold=rows[:6], hot=rows), Magnetisation.wanted, sheet="hot").values == pytest.approx(
+        expected
+    )
 
 
 LOG = (
@@ -124,14 +126,14 @@ LOG = (
 
 @pytest.mark.parametrize("encoding", ["cp1252", "cp850", "mac_roman", "gbk", "cp932", "cp1251"])
 def test_a_degree_sign_survives_legacy_code_pages(encoding):
-    assert read_table("time (min);temperature (°F)\n0;32\n1;212\n".encode(encoding), LOG[:2]) == pytest.approx(
+    assert read_table("time (min);temperature (°F)\n0;32\n1;212\n".encode(encoding), LOG[:2]).values == pytest.approx(
         np.array([[0, 273.15], [60, 373.15]])
     )
 
 
 @pytest.mark.parametrize("times", [("12:59:59.5", "13:00:01"), ("2026-02-28 23:59:59.5", "2026-03-01T00:00:01")])
 def test_a_log_may_have_clock_times_and_units_in_its_names(times):
-    table = read_table(f"Time,temperature_degC,speed_kmh\n{times[0]},20,36\n{times[1]},21,72\n".encode(), LOG)
+    table = read_table(f"Time,temperature_degC,speed_kmh\n{times[0]},20,36\n{times[1]},21,72\n".encode(), LOG).values
     assert table[:, :3] == pytest.approx(np.array([[0, 293.15, 10], [1.5, 294.15, 20]]))
     assert np.isnan(table[:, 3]).all()
 
@@ -171,3 +173,51 @@ def test_the_library_lists_sources_and_plots_curves(tmp_path):
     assert ViscosityLaw.model_validate(LIBRARY["sae-30"].table()["viscosity"]).at(313.15) == pytest.approx(
         0.0972e-3 * np.exp(1360 / 199), rel=1e-4
     )
+
+
+def duty(text, tmp_path):
+    (tmp_path / "duty.csv").write_text(text)
+    case = example("er-cylinder-duty", {"duty.log": str(tmp_path / "duty.csv")})
+    return case._inputs.duty.log.values, " ".join(remark for remark, _ in case._files.remarks)
+
+
+@pytest.mark.parametrize(
+    ("header", "remark"),
+    [
+        ("Time (s),Speed (rpm),Voltage U (kV)", ""),
+        ("t [s],RPM,Voltage (kV)", ""),
+        ("Time (s),Shaft speed (rpm),HV (kV)", "'HV (kV)' was taken for the voltage by its unit alone"),
+    ],
+)
+def test_a_duty_loses_no_column_to_an_unknown_name(header, remark, tmp_path):
+    values, remarks = duty(f"{header}\n0,600,0.5\n60,600,0.5\n", tmp_path)
+    assert values[[1, 3], 0] == pytest.approx([20 * np.pi, 500])
+    assert remark in remarks if remark else not remarks
+
+
+def test_a_column_that_cannot_be_placed_is_named(tmp_path):
+    assert "'Drehzahl' went unused" in duty("t [s],Drehzahl,U [V]\n0,600,5\n60,600,5\n", tmp_path)[1]
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        ("23:55:00", "00:05:00"),
+        ("31.12.2026 23:55:00", "01.01.2027 00:05:00"),
+        ("5/1/2026 9:55:00", "5/1/2026 10:05:00"),
+    ],
+)
+def test_a_logger_s_clock_is_followed_past_midnight(times, tmp_path):
+    assert duty("Time,U [V]\n{},5\n{},5\n".format(*times), tmp_path)[0][0] == pytest.approx([0, 600])
+
+
+@pytest.mark.parametrize(
+    ("key", "table", "cause"),
+    [
+        ("steel.bh_curve", {"columns": ["Magnetization M (kA/m)", "B (T)"], "rows": [[8, 1], [12, 1.5]]}, "like 'H"),
+        ("fluid.yield_curve", {"columns": ["H (A-t/m)", "tau (kPa)"], "rows": [[0, 0], [2e5, 42000]]}, "42 MPa"),
+    ],
+)
+def test_a_curve_of_the_wrong_quantity_or_size_is_refused(key, table, cause):
+    with pytest.raises(studies.CaseError, match=cause):
+        example("mr-clutch", {key: table})

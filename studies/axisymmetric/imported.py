@@ -28,7 +28,7 @@ def with_drawing(data: dict[str, Any], files: Any) -> dict[str, Any]:
         raise BadKey("drawing.unit", str(error)) from None
     try:
         ignored = tuple(map(str, table.get("ignore", ())))
-        outlines = _outlines(
+        outlines, scale = _outlines(
             files.read(name),
             PurePath(name).suffix.lower(),
             tuple(layers.items()),
@@ -38,6 +38,10 @@ def with_drawing(data: dict[str, Any], files: Any) -> dict[str, Any]:
         )
     except (MeshError, ValueError, TypeError) as error:
         raise error if isinstance(error, BadKey) else BadKey("drawing.file", f"{name}: {error}") from None
+    if unit is None and scale != 1e-3:  # many programs write their default unit, whatever was drawn
+        radius = max((loop[:, 0].max() for loops, _ in outlines.values() for loop in loops), default=0.0)
+        doubt = f"{name} says that its unit is {1e3 * scale:g} mm, which makes its radius {radius:.3g} m"
+        files.remarks.append((f"{doubt}; give drawing.unit to confirm or correct that.", None))
     filled = {}
     for key, (polygons, holes) in outlines.items():
         own = {option: value for option, value in regions[key].items() if option != "layer"}
@@ -63,7 +67,7 @@ def _outlines(
     unit: float | None,
     ignored: tuple[str, ...],
     tags: str | None,
-) -> dict[str, tuple[Loops, Loops]]:
+) -> tuple[dict[str, tuple[Loops, Loops]], float]:
     if suffix not in (".dxf", *tagged.FORMATS):
         raise MeshError("it must be a .dxf, .msh, .inp or .vtu file")
     found: Any
@@ -104,4 +108,4 @@ def _outlines(
             outlines[region] = drawing.outlines_and_holes(loops) if loops else ([], [])
         except MeshError as error:
             raise MeshError(f"layer '{layer}': {error}") from None
-    return outlines
+    return outlines, scale

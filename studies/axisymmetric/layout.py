@@ -220,6 +220,18 @@ class Layout:
             left = [name for name in rivals if not any(self._beats(other, name, claims) for other in rivals)]
             if len(rivals) > 1 and len(left) != 1:
                 first, second = (left or rivals)[:2]
+                labels = [
+                    s
+                    for name in (first, second)
+                    for s in self._seeds.get(name, ())
+                    if shapely.contains_xy(faces[n], *s)
+                ]
+                if len(labels) > 1:
+                    raise BadKey(
+                        f"regions.{second}",
+                        f"the labels at {place(labels[0])} and {place(labels[-1])} share one face; delete one, or "
+                        f"draw a line between them{self._loose_ends()}",
+                    )
                 raise BadKey(
                     f"regions.{second}",
                     f"overlaps '{first}' at {place(point)}; move one, or add cuts = [\"{first}\"]{self._loose_ends()}",

@@ -1,6 +1,7 @@
 """A general section as the flow and heat pipeline sees it."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import shapely
@@ -88,6 +89,7 @@ def _parts(section: Section) -> dict[str, Part]:
                 f"regions.{name}.{key}",
                 f"missing; it touches '{needed[0]}' at {place(touching[name][needed[0]])}, so say {remedy}",
             )
+    roles |= {name: "seal" for name, role in roles.items() if role is None and section.regions[name].role == "coil"}
     assert section.fluid is not None
     return {
         name: Part(role, f"materials.{section.regions[name].material}", solid)
@@ -123,23 +125,33 @@ def _section(
         mesh.part(*having("fluid")), ("rotor", "stator"), "the fluid at {} touches neither rotor nor stator"
     )
     if section.cooling:
-        _require_each_piece(mesh.part(*parts), ("cooled",), "nothing cools the part at {}")
+        _require_each_piece(
+            mesh.part(*parts),
+            ("cooled",),
+            "nothing cools the part at {}; fill the space round it with a solid, such as potting",
+        )
     if isinstance(section.fluid, er.ERFluid):
         return machine.Section(mesh=mesh.part(*parts), excite=_electric(section, section.fluid, parts, mesh))
     fluid = section.fluid
     assert fluid is not None
 
     def excite(solids: Space, film: Space) -> Excitation:
-        model, heating = circuitry(), np.zeros_like(solids.volumes)
-        for circuit, ratio in (current_ratios(section) if section.circuits else {}).items():
-            for name, density in model.turn_densities[circuit].items():
-                if name in parts:
-                    region, solid = section.regions[name], section.material(name)
-                    conductivity = (
-                        solid.electric_conductivity if region.solid and solid else region.fill_factor / mr.RESISTIVITY
-                    )
-                    heating[solids.mesh.regions[name]] = (ratio * density) ** 2 / conductivity
-        return Excitation(yield_scale=mr.yield_stresses(fluid, film, model.solve, currents), heating=heating)
+        def heating(densities: dict[str, Any]) -> np.ndarray:
+            power = np.zeros_like(solids.volumes)
+            for name in densities.keys() & parts:
+                region, solid = section.regions[name], section.material(name)
+                conductivity = (
+                    solid.electric_conductivity if region.solid and solid else region.fill_factor / mr.RESISTIVITY
+                )
+                power[solids.mesh.regions[name]] = densities[name] ** 2 / conductivity
+            return power
+
+        model, ratios = circuitry(), current_ratios(section) if section.circuits else {}
+        return Excitation(
+            yield_scale=mr.yield_stresses(fluid, film, model.solve, currents),
+            heating=heating({name: ratios[own] * J for own in ratios for name, J in model.turn_densities[own].items()}),
+            steady_heating=heating({name: J for name, own in section.regions.items() if (J := own.current_density)}),
+        )
 
     return machine.Section(mesh=mesh.part(*parts), excite=excite)
 

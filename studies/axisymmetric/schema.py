@@ -241,7 +241,11 @@ class Section(Table):
         _require_in("unlabelled", self.unlabelled, self.regions, "region")
         for name in self.circuits:
             if not any(region.circuit == name for region in self.regions.values()):
-                raise BadKey(f"circuits.{name}", "runs through no region; give a coil this circuit, or remove it")
+                used = {region.circuit for region in self.regions.values() if region.circuit}
+                hint = suggestion(name, used) if used else ""
+                raise BadKey(
+                    f"circuits.{name}", f"runs through no region; give a coil this circuit, or remove it. {hint}"
+                )
         self._check_drive()
         self._layout = Layout(self)
         return self

@@ -55,6 +55,7 @@ class MeshedBody:
         self.excitation = section.excite(self.space, self.flow_model.space)
         self.fluid_nodes = np.unique(self.space.cell_nodes[self.fluid_cells])
         self.heating = section.copies * self.excitation.heating * self.space.volumes
+        self.steady_heating = section.copies * self.excitation.steady_heating * self.space.volumes
         self._datum = setup.cooling.ambient if setup.cooling else setup.operation.temperature
         self.uniform = np.ones(self.space.size)
         self._latest: Flow | None = None
@@ -86,8 +87,8 @@ class MeshedBody:
         means = {"fluid": self.mean_over(*self.setup.regions("fluid"))}
         if self.setup.cooling:
             means["surface"] = self.film.diagonal() / self.film.diagonal().sum()
-        if self.setup.drive_name == "current" and self.heating.any():
-            means["coil"] = self.space.to_nodes(self.heating / self.heating.sum())
+        if self.setup.drive_name == "current" and (heating := self.heating + self.steady_heating).any():
+            means["coil"] = self.space.to_nodes(heating / heating.sum())
         return means
 
     def mean_over(self, *regions: str) -> np.ndarray:
@@ -112,7 +113,9 @@ class MeshedBody:
 
     def sources(self, rise: np.ndarray, slip: float, drive: float) -> Sources:
         flow, copies = self.flow(rise, slip, drive), self.section.copies
-        joule = drive**2 * self.heating * self.setup.heating_law(self._datum + self.space.at_points(rise))
+        joule = (drive**2 * self.heating + self.steady_heating) * self.setup.heating_law(
+            self._datum + self.space.at_points(rise)
+        )
         heat = copies * flow.torque * slip * self.shear_shares(flow) + self.space.to_nodes(joule)
         return Sources(
             heat, copies * flow.field_torque, copies * flow.viscous_torque, joule.sum(), copies * flow.wall_torques[1]

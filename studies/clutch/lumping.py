@@ -27,6 +27,7 @@ _HOTTEST = zero_Celsius + 180  # where the fluid's data set no limit
 _COLDER = 30.0  # K below the ambient, as far as the data go
 _FILM_FACTOR = 4.0  # either way from the film coefficient that shaped the states
 _STEP_TOLERANCE = 0.05  # K
+_POOR_FIT, _NUDGE = 0.03, 0.05
 _ODD_IN_THE_CURRENT = ("flux_linkage", "flux", "flux_density_r", "flux_density_z")
 _OPERATING_TABLES = {"operation", "cooling", "duty", "calibration", "model", "flywheel", "control"}
 
@@ -49,7 +50,7 @@ def calibrate(setup: Setup, accuracy: float) -> Fitted:
     levels: list[Reduction] = []
 
     def build(level: int, _: object) -> Reduction:
-        levels.append(Reduction(MeshedBody(setup, level, drives[-1]), h, nominal, drives[-1]))
+        levels.append(Reduction(MeshedBody(setup, level), h, nominal, drives[-1]))
         return levels[-1]
 
     def measure(reduction: Reduction) -> dict[str, Measure]:
@@ -64,8 +65,16 @@ def calibrate(setup: Setup, accuracy: float) -> Fitted:
     refined = refine("Choosing a mesh", build, measure, accuracy, can_refine=lambda level, _: level < 2)
     # The last change was the error of the mesh before, so that one is fine enough.
     reduction = levels[-1 if refined.shortfalls else -2]
+    if reduction.body.steady_heating.any():
+        raise BadKey("regions", "a calibrated model needs every coil in a circuit, not at a current_density")
+    drives = reduction.resolving(drives, slips[2])
     network = reduction.network(slips, drives, temperatures)
-    curves, fit_errors = _compared(reduction.body, LumpedBody(setup, network), slips[-1], drives[-1])
+    curves, fit_errors = _compared(reduction.body, LumpedBody(setup, network), slips[-1], drives)
+    if setup.polarised:  # where the coil cancels the magnet, a small error in either is a large one in the torque
+        weakest = drives[network.even[2, :, 0, :2].sum(axis=1).argmin()]
+        coarser, finer = (own.body.flow(0 * own.body.uniform, slips[2], weakest).torque for own in levels[-2:])
+        fit_errors["torque at release (the mesh's own error)"] = abs(coarser / finer - 1)
+    curves["errors"] = dict(fit_errors)
     fit_errors["torque (the mesh's own error)"] = max(
         refined.errors[name] / value for name, value in refined.values.items()
     )
@@ -118,7 +127,7 @@ def _grid(setup: Setup) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def _compared(
-    meshed: MeshedBody, lumped: LumpedBody, top_slip: float, top_drive: float
+    meshed: MeshedBody, lumped: LumpedBody, top_slip: float, mapped: np.ndarray
 ) -> tuple[dict[str, Any], dict[str, float]]:
     """Equilibria between the map's points, by finite elements, network and textbook; and the network's worst errors."""
     setup = meshed.setup
@@ -139,14 +148,22 @@ def _compared(
     if textbook := setup.textbook:
         methods["textbook"] = lambda slip, drive: textbook(slip, drive, area)
     slips = top_slip * ((np.arange(_CHECKED_SLIPS) + 0.6) / _CHECKED_SLIPS) ** 2
-    drives = [0.0, 0.15 * top_drive, 0.6 * top_drive, top_drive]
+    drives = [share * mapped[-1] for share in (0.0, 0.15, 0.6, 1.0)]
     found = {name: [[point(slip, drive) for slip in slips] for drive in drives] for name, point in methods.items()}
+    between = (mapped[1:] + mapped[:-1]) / 2
     fe, network = (
-        np.array([[pair or (np.nan, np.nan) for pair in row] for row in found[name]]) for name in list(methods)[:2]
+        np.array(
+            [
+                pair or (np.nan, np.nan)
+                for row in (*found[name], (methods[name](slips[2], d) for d in between))
+                for pair in row
+            ]
+        )
+        for name in list(methods)[:2]
     )
-    hot = fe[..., 0] > lumped.hottest_mapped
-    misfit = np.abs(network - fe) / np.stack([np.maximum(fe[..., 0] - ambient, 1.0), fe[..., 1]], axis=-1)
-    worst = np.nan_to_num(misfit[~hot]).max(axis=0, initial=0)
+    misfit = np.abs(network - fe) / np.column_stack([np.maximum(fe[:, 0] - ambient, 1.0), fe[:, 1]])
+    misfit[np.isnan(fe[:, 0]) & (network[:, 0] < lumped.hottest_mapped), 0] = 1  # a runaway that the network misses
+    worst = np.nan_to_num(misfit[~(fe[:, 0] > lumped.hottest_mapped)]).max(axis=0, initial=0)
     curves = {"slips": slips.tolist(), "drives": drives, "temperature and torque": found}
     return curves, {"steady temperature rise": worst[0], "steady torque": worst[1]}
 
@@ -185,7 +202,7 @@ def answer(setup: Setup, network: Network, control: Control | None = None) -> So
     state = (
         thermal.follow_duty(body, _STEP_TOLERANCE) if setup.duty else thermal.equilibrium(body, *setup.history[0, 1:])
     )
-    solution = pipeline.described(state)
+    solution = pipeline.described(state).with_warnings(_doubts(state, network.curves.get("errors", {})))
     _, slips, drives = setup.history.T
     drives = np.r_[drives, setup.drive]
     if control:
@@ -205,6 +222,25 @@ def answer(setup: Setup, network: Network, control: Control | None = None) -> So
     return solution | Solution(
         values={}, visited=visited, assumptions=[note], charts=lambda: _overlays(setup, network.curves)
     )
+
+
+def _doubts(state: thermal.State, errors: dict[str, float]) -> list[str]:
+    doubts = [
+        f"At calibration the model missed the {name} by up to {100 * error:.2g} %; narrow its range "
+        "under [calibration]."
+        for name, error in errors.items()
+        if error > _POOR_FIT
+    ]
+    if state.steps or state.rise[0] < 1:
+        return doubts
+    try:
+        harder = thermal.equilibrium(state.body, (1 + _NUDGE) * state.slip, (1 + _NUDGE) * state.drive).rise[0]
+    except NoSolutionError:
+        harder = np.inf
+    # Without feedback, the heat grows no faster than the slip times the square of the drive.
+    if harder > (1 + _NUDGE) ** 4 * state.rise[0]:
+        doubts.append("This is close to thermal runaway, where the model is unreliable; check it by finite elements.")
+    return doubts
 
 
 def _overlays(setup: Setup, curves: dict[str, Any]) -> list[Chart]:

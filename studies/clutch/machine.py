@@ -13,6 +13,8 @@ from studies.clutch.schema import DRIVES, Calibration, Cooling, Duty, Fluid, Ope
 from studies.errors import BadKey
 from studies.units import written
 
+_ZERO_DRIFT = 0.05  # of a log's highest slip: a sensor's noise below zero
+
 
 @dataclass(frozen=True)
 class Part:
@@ -27,6 +29,7 @@ class Excitation:
 
     yield_scale: Callable[[float], np.ndarray]  # over the fluid, at a drive; times Setup.yield_law, the yield stress
     heating: np.ndarray  # over all parts; times drive² and Setup.heating_law, the electric heat in W/m³
+    steady_heating: np.ndarray | float = 0.0  # the same for coils that do not follow the drive
     values: Mapping[str, float] = field(default_factory=dict)  # results of the field solution
 
 
@@ -95,9 +98,9 @@ class Setup:
                 f"gives {' and '.join(logged)}, but the case is driven by {self.drive_name}; make them agree",
             )
         slips = np.nan_to_num(slips, nan=self.operation.slip_speed)
-        if slips.min() < 0:
-            raise BadKey("duty.log", "holds a negative slip speed; give its magnitude")
-        return np.column_stack([times, slips, logged.get(self.drive_name, np.full_like(times, self.drive))])
+        if slips.min() < -_ZERO_DRIFT * slips.max():
+            raise BadKey("duty.log", f"holds a negative slip speed at {times[slips.argmin()]:g} s; give its magnitude")
+        return np.column_stack([times, slips.clip(0), logged.get(self.drive_name, np.full_like(times, self.drive))])
 
     def missing(self, *keys: str) -> str | None:
         """The first of these properties that some part lacks."""

@@ -1,12 +1,11 @@
 """A clutch as a calibrated thermal network with a torque map. It needs no mesh."""
 
 from dataclasses import dataclass, fields
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import scipy  # its subpackages load on first use
-from scipy import sparse
 
 from studies.clutch.body import Sources
 from studies.clutch.machine import Setup
@@ -80,13 +79,23 @@ class _Weights:
         return np.dot((d * d * d, d * d, d, 1.0), self._cubics[piece])
 
 
+@lru_cache(maxsize=16)
+def _weights(*nodes: float) -> _Weights:
+    return _Weights(np.array(nodes))
+
+
+@lru_cache(maxsize=4)
+def _resampling(count: int) -> np.ndarray:
+    return scipy.interpolate.CubicSpline(np.arange(count), np.eye(count))(np.linspace(0, count - 1, _FINE))
+
+
 class LumpedBody:
     """States are mean rises: the fluid's first, and the cooled surface's second."""
 
     def __init__(self, setup: Setup, network: Network) -> None:
         assert setup.cooling is not None
         self.setup, self._network, self._ambient = setup, network, setup.cooling.ambient
-        self.conduction, self.film = sparse.csr_matrix(network.conduction), sparse.csr_matrix(network.film)
+        self.conduction, self.film = network.conduction, network.film
         self.uniform = np.ones(len(network.states))
         self.means = {
             name: row
@@ -94,18 +103,17 @@ class LumpedBody:
             if name in ("fluid", "surface", "coil")
         }
         # A shear layer's thickness goes as the root of the slip, so the maps are smooth in that.
-        self._by_slip, self._by_drive = _Weights(np.sqrt(network.slips)), _Weights(network.drives)
-        count = len(network.temperatures)
-        self._finer = scipy.interpolate.CubicSpline(np.arange(count), np.eye(count))(np.linspace(0, count - 1, _FINE))
+        self._by_slip, self._by_drive = _weights(*np.sqrt(network.slips)), _weights(*network.drives)
+        self._finer = _resampling(len(network.temperatures))
         self._even_temperatures = self._finer @ network.temperatures
         self._table = np.concatenate([network.even, network.settled], axis=-1)
         self.hottest_mapped = network.temperatures[-1]
         self._maps = lru_cache(maxsize=8)(self._maps_at)
         self._heated = network.heating / (network.heating.sum() or 1.0)
 
-    @cached_property
-    def capacity(self) -> sparse.spmatrix:
-        return sparse.csr_matrix(self._network.capacity)
+    @property
+    def capacity(self) -> np.ndarray | None:
+        return self._network.capacity
 
     def sources(self, rise: np.ndarray, slip: float, drive: float) -> Sources:
         even, settled, gradient = self._looked_up(rise, slip, drive)

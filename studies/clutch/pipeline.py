@@ -11,6 +11,7 @@ from studies.accuracy import Measure, headline, refine, share_of_region
 from studies.clutch import exhibits, thermal
 from studies.clutch.body import MeshedBody
 from studies.clutch.machine import Setup
+from studies.clutch.schema import Operation
 from studies.clutch.thermal import State
 from studies.study import Check, Output, Solution
 from studies.units import written
@@ -159,6 +160,8 @@ def _warnings(state: State, surface: float) -> list[str]:
             "stand, and the "
             "case does not say where its data end; add a range to fluid.viscosity."
         )
+    if setup.operation.temperature not in (cooling.ambient, Operation.model_fields["temperature"].default):
+        warnings.append("The temperature follows from [cooling], so operation.temperature does not set it.")
     if cooling.ambient < setup.limits[0][0] - 1e-6:
         warnings.append(
             f"The ambient is below the data of fluid.{setup.limits[0][1]}, which was held at its first value."

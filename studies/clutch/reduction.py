@@ -1,5 +1,7 @@
 """From a meshed clutch to its network: the states, the matrices between them, and the maps."""
 
+from functools import cache
+
 import numpy as np
 import scipy  # its subpackages load on first use
 
@@ -10,6 +12,7 @@ from studies.clutch.body import MeshedBody
 from studies.clutch.network import Network
 
 MOST_STATES = 8
+_MOST_DRIVES, _MAP_TOLERANCE = 48, 0.005
 _PROBES = 24
 _WIDEST_SPREAD = 0.6  # of the calibrated temperatures; a steeper settled profile is mapped at this size
 
@@ -53,6 +56,18 @@ class Reduction:
             )
             found[f"within {share * slowest:.2g} s of the shear"] = reached / reached.sum()
         return found
+
+    def resolving(self, drives: np.ndarray, slip: float) -> np.ndarray:
+        """With more drives wherever a spline misses the torque between them, as where a coil cancels a magnet."""
+        torque = cache(lambda drive: self.body.flow(0 * self.body.uniform, slip, drive).torque)
+        while len(drives) < _MOST_DRIVES:
+            between = (drives[1:] + drives[:-1]) / 2
+            spline = scipy.interpolate.CubicSpline(drives, list(map(torque, drives)))
+            misses = np.abs(spline(between) / list(map(torque, between)) - 1)
+            if misses.max() <= _MAP_TOLERANCE:
+                break
+            drives = np.union1d(drives, between[misses >= max(_MAP_TOLERANCE, misses.max() / 3)])
+        return drives
 
     def network(self, slips: np.ndarray, drives: np.ndarray, temperatures: np.ndarray) -> Network:
         body, shapes = self.body, self.shapes

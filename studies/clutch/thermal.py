@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import block_diag
 
 from fem.errors import NoSolutionError
 from fem.linear import factorise
@@ -123,11 +124,9 @@ def follow_duty(body: Body, tolerance: float) -> State:
     areas, content = body.film @ body.uniform, body.capacity @ body.uniform
     nominal = film_coefficient(body, rise + 20 * body.uniform, setup.history[:, 1].mean())
     # The last two unknowns count the energy supplied and lost.
-    integrator = Integrator(
-        sparse.block_diag([body.capacity, sparse.eye(2)]),
-        sparse.block_diag([body.conduction + nominal * body.film, sparse.csr_matrix((2, 2))]),
-    )
-    film, state = sparse.csr_matrix(body.film), np.r_[rise, 0, 0]
+    matrices = (body.capacity, np.eye(2)), (body.conduction + nominal * body.film, np.zeros((2, 2)))
+    integrator = Integrator(*(sparse.block_diag(b) if sparse.issparse(b[0]) else block_diag(*b) for b in matrices))
+    state = np.r_[rise, 0, 0]
     tolerances = np.r_[np.full(len(rise), tolerance), [tolerance * content.sum()] * 2]
     room, peak = setup.limits[1][0] - setup.cooling.ambient, body.hottest(rise, 0, 0)
     steps: list[Step] = []
@@ -143,7 +142,7 @@ def follow_duty(body: Body, tolerance: float) -> State:
             sources, h = body.sources(y[:-2], slip, drive), film_coefficient(body, y[:-2], slip)
             heat = all_heat(body, sources, slip)
             if h != nominal:
-                heat += (nominal - h) * (film @ y[:-2])
+                heat += (nominal - h) * (body.film @ y[:-2])
             return np.concatenate([heat, (supplied(body, sources, slip), h * (areas @ y[:-2]))])
 
         for step in integrator.march(source, state, list(times), tolerances, first_step=min(0.5, np.ptp(times))):

@@ -27,6 +27,7 @@ class Outcome:
     accuracy_met: bool = True
     misfits: dict[str, list[float]] = field(default_factory=dict)  # predicted less measured, along a log
     failure: str | None = None
+    refused: bool = False  # as bad input
     repeatable: bool = True  # false if it failed by accident, and so is worth trying again
 
     @classmethod
@@ -43,7 +44,9 @@ class Outcome:
     @classmethod
     def failed(cls, error: Exception, case: Case) -> "Outcome":
         if isinstance(error, CaseError | NoSolutionError):
-            return cls(failure=" ".join(str(error).replace(f"{case.name}: ", "").split()))
+            return cls(
+                failure=" ".join(str(error).replace(f"{case.name}: ", "").split()), refused=isinstance(error, CaseError)
+            )
         return cls(failure=f"unexpected {type(error).__name__}: {error}", repeatable=False)
 
 

@@ -5,6 +5,7 @@ import io
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePath
 from typing import Any
 
@@ -93,7 +94,8 @@ class Records:
 
     def require_any(self) -> None:
         if not self.solved.any():
-            raise NoSolutionError(
+            refused = all(outcome.refused for outcome in self.outcomes)
+            raise (partial(BadKey, self.variables[0].path) if refused else NoSolutionError)(
                 f"none of the {len(self.outcomes)} points could be solved; the first: {self.outcomes[0].failure}"
             )
 

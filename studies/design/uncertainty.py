@@ -96,8 +96,12 @@ def _distribution(case: Case, path: str, scatter: Scatter) -> tuple[Variable, An
         scatter.standard_deviation if scatter.tolerance is None else scatter.tolerance,
     )
     if centre is None:
-        raise BadKey(blame, "the case gives this input no single number to vary about; add one, or give uniform = [..]")
-    typed = typed.strip().lstrip("±") if isinstance(typed, str) else typed
+        raise BadKey(
+            blame,
+            "the case gives this input no single number to vary about; vary one number of its law, or give uniform = "
+            "[..] for a constant in its place",
+        )
+    typed = typed.strip().removeprefix("+/-").removeprefix("+-").lstrip("±") if isinstance(typed, str) else typed
     if isinstance(typed, str) and typed.endswith("%"):
         if variable.unit == "K":
             raise BadKey(blame, 'a percentage of a temperature is ambiguous; give a width such as "5 K"')

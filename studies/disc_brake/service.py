@@ -73,8 +73,9 @@ class Log(Tabulated):
     @property
     def wanted(self) -> tuple[Column, ...]:  # type: ignore[override]
         along_road, probes = self.layout
-        speed = Column("speed", "m/s" if along_road else "rad/s")
-        measured = [Column("torque", "N*m", optional=True), *(Column(name, "K", optional=True) for name in probes)]
+        speed = Column("speed", "m/s" if along_road else "rad/s", ("vehicle speed", "wheel speed", "rotor speed", "v"))
+        logged = {"torque": "N*m"} | dict.fromkeys(probes, "K")
+        measured = [Column(name, unit, optional=True, by_name_only=True) for name, unit in logged.items()]
         return (_TIME, speed, _PRESSURE, *measured)
 
     def checked(self, table: np.ndarray) -> np.ndarray:
