@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint setup test-setup
+.PHONY: demo test lint docs bench verification setup test-setup peers
 
 demo: setup
 	@mkdir -p demo
@@ -19,6 +19,20 @@ lint: test-setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: setup
+	$(BIN)/python scripts/case_reference.py
+
+bench: peers
+	$(BIN)/python benchmarks/against_magnetic_solvers.py
+	$(BIN)/python benchmarks/against_calculix.py
+
+verification: peers
+	$(BIN)/python scripts/regenerate.py
+
+peers: test-setup
+	$(BIN)/pip install -q ngsolve
+	@sh scripts/system-packages.sh getdp calculix-ccx
 
 setup: .venv/product
 	@sh scripts/system-packages.sh

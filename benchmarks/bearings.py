@@ -1,6 +1,6 @@
 """The bearings against outside values, and what they cost.
 
-usage: python benchmarks/bearings.py
+usage: python benchmarks/bearings.py costs|others|ferron
 """
 
 import resource
@@ -17,17 +17,17 @@ from bearing_cases import KIM, RAIMONDI_BOYD, WIDE_SLIDERS, journal, raimondi_bo
 from helpers import example
 
 FERRON_VARIANTS = {
-    "as shipped": {},
-    "clearance 152 um": {"geometry.clearance": "152 um"},
-    "groove 60 mm wide": {"groove.width": "60 mm"},
-    "groove 76 mm wide": {"groove.width": "76 mm"},
-    "adiabatic bush": {"thermal.stationary_wall": "adiabatic"},
+    "Computed": {},
+    "With the other quoted clearance, 152 µm": {"geometry.clearance": "152 um"},
+    "With a groove 60 mm wide, not 70": {"groove.width": "60 mm"},
+    "With a groove 76 mm wide": {"groove.width": "76 mm"},
+    "With an adiabatic bush": {"thermal.stationary_wall": "adiabatic"},
 }
 
 
 def largest_miss(title: str, found: list, expected: list) -> None:
     misses = np.abs(np.divide(found, expected) - 1).max(axis=0)
-    print(f"{title}: largest misses", ", ".join(f"{100 * miss:.2f} %" for miss in misses), flush=True)
+    print(f"| {title} | {', '.join(f'{100 * miss:.2f} %' for miss in misses)} |", flush=True)
 
 
 def costs() -> None:
@@ -56,25 +56,29 @@ def costs() -> None:
         )
 
 
-def main() -> None:
-    costs()
+def others() -> None:
+    print("| Bearings | Largest miss |\n|---|---|")
     rows = RAIMONDI_BOYD
-    largest_miss("Raimondi and Boyd", [raimondi_boyd(*row[:2]) for row in rows], [row[2:] for row in rows])
-    largest_miss("Wide sliders", [wide_slider(*row[:2]) for row in WIDE_SLIDERS], [row[2:] for row in WIDE_SLIDERS])
+    title = "Seven rows of Raimondi and Boyd, as converged independently: Sommerfeld number, attitude, peak"
+    largest_miss(title, [raimondi_boyd(*row[:2]) for row in rows], [row[2:] for row in rows])
+    title = "Infinitely wide Bingham sliders: peak, load"
+    largest_miss(title, [wide_slider(*row[:2]) for row in WIDE_SLIDERS], [row[2:] for row in WIDE_SLIDERS])
     peaks = [
         [studies.run(kim.case(stress)).results["peak_pressure"] / 1e6 for stress in (0, kim.yield_stress)]
         for kim in KIM.values()
     ]
-    largest_miss("Kim, Newtonian and Bingham", peaks, [(kim.newtonian, kim.bingham) for kim in KIM.values()])
-    print(*(f"{name}: {a:.3f}, {b:.3f} MPa" for name, (a, b) in zip(KIM, peaks, strict=True)), sep="\n")
+    title = "Kim and Kim's cases A to I, isothermal: Newtonian and Bingham peaks"
+    largest_miss(title, peaks, [(kim.newtonian, kim.bingham) for kim in KIM.values()])
+
+
+def ferron() -> None:
+    print("| | Peak pressure, MPa | Hottest bush point, °C | Eccentricity |\n|---|---|---|---|")
+    print("| Measured | 1.26 to 1.29 | 49 | about 0.67 |")
     for name, changes in FERRON_VARIANTS.items():
         found = studies.run(example("ferron-bearing", changes), quick=bool(changes)).results
-        print(
-            f"Ferron, {name}: {found['peak_pressure'] / 1e6:.3f} MPa, bush "
-            f"{found['peak_wall_temperature'] - 273.15:.1f} °C, eccentricity {found['eccentricity']:.3f}",
-            flush=True,
-        )
+        pressure, bush = found["peak_pressure"] / 1e6, found["peak_wall_temperature"] - 273.15
+        print(f"| {name} | {pressure:.3f} | {bush:.1f} | {found['eccentricity']:.3f} |", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    {"costs": costs, "others": others, "ferron": ferron}[sys.argv[1]]()

@@ -29,12 +29,12 @@ def measure(*arguments: object) -> tuple[float, float]:
 
 def main(cases: list[Path]) -> None:
     imports = statistics.median(measure("-c", "import skfem, scipy.sparse.linalg, gmsh")[0] for _ in range(3))
-    print(f"{'importing the libraries':24} {imports:5.2f} s")
+    print(f"| Case | Wall time | Over importing the libraries ({imports:.2f} s) | Memory |\n|---|---|---|---|")
     for case in cases:
         with tempfile.TemporaryDirectory() as out:
             runs = [measure("-m", "studies", "run", case, "--out", out, "--no-report") for _ in range(3)]
         seconds, megabytes = (statistics.median(column) for column in zip(*runs, strict=True))
-        print(f"{case.stem:24} {seconds:5.2f} s = {seconds / imports:4.1f} imports  {megabytes:4.0f} MB")
+        print(f"| {case.stem} | {seconds:.1f} s | {seconds / imports:.1f} | {megabytes:.0f} MB |")
 
 
 if __name__ == "__main__":

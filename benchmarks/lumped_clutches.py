@@ -73,23 +73,24 @@ def curves(result: studies.Result, times: np.ndarray | None = None) -> tuple[np.
     )
 
 
+print(
+    "| Case | States | Steady: share of 1 K or 2 % | Steady torque | Duty: mean fluid | Hottest fluid | Torque "
+    "| Times as fast |\n|---|---|---|---|---|---|---|---|"
+)
 for name in sys.argv[1:] or CASES:
     changes, drive_path = CASES[name]
     case = studies.load(EXAMPLES / f"{name}.toml", changes)
-    model, seconds = timed(studies.calibrate, case)
-    print(f"{name}: {len(model.network['states'])} states, calibrated in {seconds:.0f} s")
-    share, torque = steady_errors(case, model, drive_path).max(axis=0)
-    print(f"  12 steady points: temperature within {share:.2f} of its allowance, torque within {100 * torque:.2f} %")
+    model = studies.calibrate(case)
+    share, steady_torque = steady_errors(case, model, drive_path).max(axis=0)
     fe, fe_seconds = timed(studies.run, case)
     lumped, lumped_seconds = min((timed(studies.run, case, lumped=model) for _ in range(3)), key=lambda pair: pair[1])
     times = np.linspace(0, 600, 150)  # at which both charts are sampled
     (_, fe_temperature, fe_torque), (_, temperature, torque) = curves(fe, times), curves(lumped, times)
     peak = abs(lumped.results["peak_temperature"] - fe.results["peak_temperature"])
     print(
-        f"  duty: fluid within {abs(temperature - fe_temperature).max():.2f} K, its peak {peak:.2f} K, torque "
-        f"{100 * abs(torque / fe_torque - 1).max():.2f} %"
-    )
-    print(
-        f"  {fe_seconds:.2f} s against {1e3 * lumped_seconds:.0f} ms: {fe_seconds / lumped_seconds:.0f} times as fast",
+        f"| {name} | {len(model.network['states'])} | {share:.2f} | {100 * steady_torque:.2f} % "
+        f"| {abs(temperature - fe_temperature).max():.2f} K | {peak:.2f} K | "
+        f"{100 * abs(torque / fe_torque - 1).max():.2f} % "
+        f"| {fe_seconds / lumped_seconds:.0f} ({1e3 * lumped_seconds:.0f} ms) |",
         flush=True,
     )

@@ -22,20 +22,16 @@ def sweep(points: int, workers: int, *options: str) -> tuple[float, float, bytes
         f'"geometry.coil_depth" = {{start = "6 mm", stop = "20 mm", count = {points // 20}}}}}'
     )
     seconds, megabytes, out = command("mr-clutch.toml", "--set", grid, "--workers", workers, *options)
-    print(
-        f"{points:5} points, {workers} workers {' '.join(options):8} {1e3 * seconds / points:6.1f} ms a point "
-        f"{megabytes:5.0f} MB"
-    )
+    print(f"| {points} | {workers} | {' '.join(options)} | {1e3 * seconds / points:.1f} ms | {megabytes:.0f} MB |")
     return seconds, megabytes, (out / "sweep.csv").read_bytes()
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
+        print("| Points | Workers | Options | Wall time a point | Memory |\n|---|---|---|---|---|")
         one, two = sweep(200, 1), sweep(200, 2)
-        print(f"Two workers are {one[0] / two[0]:.2f} times as fast; same table: {one[2] == two[2]}")
         small, large = sweep(200, 2, "--quick"), sweep(2000, 2, "--quick")
-        print(
-            f"Ten times the points: {large[0] / small[0] / 10:.2f} of the time a point, "
-            f"{large[1] / small[1]:.2f} of the memory"
-        )
-        print(f"The optimum at 300 ampere-turns takes {command('mr-clutch-optimum.toml')[0]:.1f} s")
+        same = "the same" if one[2] == two[2] else "ANOTHER"
+        print(f"\nTwo workers are {one[0] / two[0]:.2f} times as fast, and give {same} table.")
+        print(f"Ten times the points take {large[1] / small[1]:.2f} times the memory.")
+        print(f"The optimum at 300 ampere-turns takes {command('mr-clutch-optimum.toml')[0]:.1f} s.")

@@ -129,3 +129,12 @@ def test_a_stored_model_still_answers_and_a_damaged_one_is_refused(tmp_path):
     (tmp_path / "model.json").write_text(json.dumps(stored))
     with pytest.raises(studies.CaseError, match="damaged"):
         studies.run(case, lumped=tmp_path / "model.json")
+
+
+def test_an_answer_on_the_edge_of_equilibrium_warns(cylinder):
+    case, model = cylinder
+    hot = {"operation.field": "3 kV/mm", "operation.slip_speed": "2500 rpm"}
+    with pytest.raises(studies.NoSolutionError):
+        for film in 60 * 0.97 ** np.arange(200):
+            last = studies.run(case.with_overrides(hot | {"cooling.film_coefficient": f"{film} W/m2K"}), lumped=model)
+    assert "close to thermal runaway" in " ".join(last.warnings)

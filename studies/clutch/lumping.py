@@ -226,8 +226,7 @@ def answer(setup: Setup, network: Network, control: Control | None = None) -> So
 
 def _doubts(state: thermal.State, errors: dict[str, float]) -> list[str]:
     doubts = [
-        f"At calibration the model missed the {name} by up to {100 * error:.2g} %; narrow its range "
-        "under [calibration]."
+        f"The model is only good to {100 * error:.2g} % in {name}; check a result by finite elements."
         for name, error in errors.items()
         if error > _POOR_FIT
     ]

@@ -1,0 +1,25 @@
+"""Our default runs against the values of independent solvers in tests/cases.
+
+usage: python benchmarks/other_solvers.py
+"""
+
+import json
+from pathlib import Path
+
+import studies
+from studies.cli import EXAMPLES
+
+CASES = Path(__file__).parents[1] / "tests" / "cases"
+
+print("| Case | Results | Closest to its tolerance | Ours | Theirs | Allowed |\n|---|---|---|---|---|---|")
+for path in sorted(CASES.glob("*.expected.json")):
+    name, expected = path.name.partition(".")[0], json.loads(path.read_text())
+    found = studies.run(
+        studies.load(EXAMPLES / "mr-clutch.toml" if name == "mr-fan-clutch" else CASES / f"{name}.toml")
+    ).results
+    allowed = {key: max(own.get("atol", 0), own.get("rtol", 0) * abs(own["value"])) for key, own in expected.items()}
+    key = max(expected, key=lambda key: abs(found[key] - expected[key]["value"]) / allowed[key])
+    print(
+        f"| {name} | {len(expected)} | `{key}` | {found[key]:.6g} | {expected[key]['value']:.6g} | ± "
+        f"{allowed[key]:.2g} |"
+    )
