@@ -1,5 +1,6 @@
 """The outlines on each layer of a DXF drawing, whose x is r and whose y is z."""
 
+import codecs
 import io
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
@@ -40,7 +41,9 @@ def read_dxf(content: bytes) -> tuple[dict[str, list[list[Edge]]], float | None]
 
             document = ezdxf.document.Drawing.load(binary_tags_loader(content))
         else:
-            document, _ = recover.read(io.BytesIO(content))
+            if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+                content = content.decode("utf-16").encode()
+            document, _ = recover.read(io.BytesIO(b"\n".join(line.rstrip() for line in content.splitlines())))
         layers: dict[str, list[list[Edge]]] = {}
         for count, (layer, entity) in enumerate(_entities(document.modelspace(), None, 0)):
             if count > MOST_SEGMENTS:
@@ -50,6 +53,8 @@ def read_dxf(content: bytes) -> tuple[dict[str, list[list[Edge]]], float | None]
                 groups.append(edges)
             else:
                 groups[0] += edges
+        if not layers:
+            raise MeshError("it holds no lines, arcs or other outlines")
         return layers, units.conversion_factor(document.units, units.M) if document.units else None
     except (ezdxf.DXFError, ValueError, TypeError, IndexError, KeyError, StopIteration, ArithmeticError) as error:
         raise MeshError(f"it is not a DXF file that can be read ({error}); save it as DXF, not DWG") from None

@@ -174,7 +174,7 @@ def by_pint(unit: str, si_unit: str) -> tuple[float, float]:
 def _readings(unit: str, si_unit: str) -> Iterator[str]:
     """What a typed unit may mean: as written, then with "W/mK" read as W/(m*K)."""
     text = re.sub(r"(?:°|\bdeg)\s*([CFK])\b", r"deg\1", _plain(unit).strip()).replace("degK", "K").replace("°", "deg")
-    text = {("K", "C"): "degC", ("K", "F"): "degF", ("T", "t"): "T"}.get((si_unit, text), text)
+    text = {("K", "C"): "degC", ("K", "F"): "degF", ("T", "t"): "T", ("s", "S"): "s"}.get((si_unit, text), text)
     text = re.sub(r"^(?:r|U)/min$", "rpm", text)
     text = re.sub(r"(?i:a(?:mp(?:ere)?)?[- .·]t(?:urns?)?)(?=\s*(?:/|per))|Amps?\b", "A", text)
     text = re.sub(r"(?<=[A-Za-z])(-?\d)", r"^\1", text)  # m2, K-1

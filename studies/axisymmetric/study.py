@@ -1,5 +1,6 @@
 """A general section from its case to its solution."""
 
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -8,7 +9,7 @@ import shapely
 
 from fem.magnetostatics import MagneticField
 from studies import sections
-from studies.accuracy import refine
+from studies.accuracy import Measure, refine
 from studies.axisymmetric import machine, magnetics
 from studies.axisymmetric.layout import SPACE
 from studies.axisymmetric.magnetics import Circuitry
@@ -64,10 +65,16 @@ def _magnetics(levels: _Levels, accuracy: float | None) -> Solution:
     def run(level: int, before: tuple[Circuitry, MagneticField] | None) -> tuple[Circuitry, MagneticField]:
         return levels.circuitry(level), levels.circuitry(level).solve(start=before[1] if before else None)
 
+    history: list[dict[str, Measure]] = []
+
+    def measure(solved: tuple[Circuitry, MagneticField]) -> dict[str, Measure]:
+        history.append(solved[0].measure(solved[1]))
+        return history[-1] | _bounded_linkages(history[-2:], levels.section)
+
     refined = refine(
         "Magnetic field",
         run,
-        lambda solved: solved[0].measure(solved[1]),
+        measure,
         accuracy,
         can_refine=lambda _, solved: solved[0].model.space.size < _MOST_UNKNOWNS,
     )
@@ -91,6 +98,19 @@ def _magnetics(levels: _Levels, accuracy: float | None) -> Solution:
         assumptions=[_STATIC],
         scenes=lambda: _scenes(levels.section, field),
     )
+
+
+def _bounded_linkages(levels: list[dict[str, Measure]], section: Section) -> dict[str, Measure]:
+    """Beside a magnet, a linkage's errors may cancel for some levels. By Cauchy and Schwarz they are within the
+    geometric mean of those of the energy and the inductance, which do not cancel."""
+    change = {key: abs(found.value - levels[0][key].value) for key, found in levels[-1].items()}
+    return {
+        f"flux_linkage.{name}": replace(
+            levels[-1][f"flux_linkage.{name}"],
+            least_error=(change["field_integral"] * change[f"incremental_inductance.{name}"]) ** 0.5,
+        )
+        for name in section.circuits
+    }
 
 
 def _scenes(section: Section, field: MagneticField) -> list[Scene]:
