@@ -217,7 +217,7 @@ GOOD = coil_in_a_sphere({"BdryName": '"rim"', "BdryType": 0})
         ("200\t0\r\n", "200\t0\r\n[Comment]", "cut short"),
         ("60.0\t0.0\t1", "60.0\t0.0\t0", "has no material"),
         ("60.0\t0.0\t1", "60.0\t0.0\t7", "a material that the file does not have"),
-        ("60.0\t0.0\t1", "26.0\t0.0\t1", "overlaps|no material"),
+        ("60.0\t0.0\t1", "26.0\t0.0\t1", "share one face"),
         ("2\t3\t-1\t0", "2\t2\t-1\t0", "an outline is open at r = 20 mm, z = 10 mm"),
         ("<TotalAmps_re> = 1", "<TotalAmps_re> = nan", "not a finite number"),
     ],
