@@ -78,11 +78,14 @@ class Revolved:
         K0, K1, K2 = self._stiffness
         return factorise(K0 + harmonic * K1 + harmonic**2 * K2)
 
-    def patch_compliance(self, nodes: np.ndarray, theta: np.ndarray, spacing: float = 1.4) -> np.ndarray:
+    def patch_compliance(
+        self, nodes: np.ndarray, theta: np.ndarray, spacing: float = 1.4, *, mirrored: bool = False
+    ) -> np.ndarray:
         """Axial displacement for unit axial force, between the points of a patch of the surface.
 
         The patch is the section's `nodes` swept over quadratic cells between the lines `theta`; its points run through
         θ fastest. n times the compliance is smooth in log n, so it is solved at harmonics a factor `spacing` apart.
+        If `mirrored`, the patch starts at θ = 0, and each force is shared equally with its image in that plane.
         """
         highest = max(16, int(2 * np.pi / np.diff(theta).min()))
         count = int(np.ceil(np.log(highest) / np.log(spacing))) + 1
@@ -92,8 +95,8 @@ class Revolved:
         share[0, 0] = 1 / (2 * np.pi)
         share[1:, 1:] = make_interp_spline(np.log(solved), np.diag(solved), k=5)(np.log(n[1:])) / (np.pi * n[1:, None])
         spectra = _force_spectra(theta, n)
-        waves = np.concatenate([spectra.real, spectra.imag])
-        around = np.array([(waves.T * np.tile(column, 2)) @ waves for column in share.T])
+        waves = [spectra.real] if mirrored else [spectra.real, spectra.imag]
+        around = np.array([sum((wave.T * column) @ wave for wave in waves) for column in share.T])
         across = np.array([self.axial_compliance(nodes, harmonic) for harmonic in (0, *solved)])
         size = across.shape[1] * around.shape[1]
         return np.tensordot(across, around, (0, 0)).transpose(0, 2, 1, 3).reshape(size, size)

@@ -137,7 +137,7 @@ def gaps_when_heated(case, rise):
     """The change of gap on each side, less the plane that a floating pad follows; and the face's (x, y)."""
     brake = case._inputs
     section, contact = Section(brake, 0, 5.0), press(brake, 0)
-    r, theta = with_midpoints(contact.grid.r), with_midpoints(contact.grid.theta)
+    r, theta = with_midpoints(contact.grid.r), with_midpoints(contact.grid.solved.theta)
     modes, warping = contact.distortion.modes, contact.distortion.gaps[:, 1:]
 
     def uneven(gaps):

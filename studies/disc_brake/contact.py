@@ -50,6 +50,10 @@ class PadContact:
     distortion: Distortion | None  # for thermoelastic pressure
 
     @property
+    def solved_nodes(self) -> int:
+        return len(self.grid.solved.pad.points)
+
+    @property
     def effective_radius(self) -> float:
         """Eq. 3."""
         return float(self.forces.sum(axis=1) @ with_midpoints(self.grid.r))
@@ -90,55 +94,68 @@ def centre_of_load(brake: DiscBrake) -> np.ndarray:
 
 
 def press(brake: DiscBrake, level: int, coarser: PadContact | None = None) -> PadContact:
-    grid = contact_grid(brake, level)
+    return press_on(brake, contact_grid(brake, level), coarser)
+
+
+def press_on(brake: DiscBrake, whole: ContactGrid, coarser: PadContact | None = None) -> PadContact:
+    """Half of a mirrored pad stands for both: it has twice its stiffness, and its forces are those of both halves."""
+    grid, copies = whole.solved, 1 + whole.mirrored
     mesh, materials = grid.pad, {name: solid.elastic() for name, solid in brake.solids().items()}
     r, theta = with_midpoints(grid.r), with_midpoints(grid.theta)
-    face = np.unique(mesh.boundaries["bottom"])
-    # Three restraints stop the pad from sliding and spinning in its plane, and carry no force.
-    inner, outer = face.reshape(len(r), len(theta))[[0, -1], len(theta) // 2]
-    restraints = np.array([3 * inner, 3 * inner + 1, 3 * outer + 1])
+    face, shape = np.unique(mesh.boundaries["bottom"]), (len(r), len(theta))
     loaded, shares = _loaded_surface(brake, grid)
-    load = np.outer(shares @ loaded, (0, 0, -1)).ravel()
+    load = np.outer(shares @ loaded, (0, 0, -1 / copies)).ravel()
     solid, rings = _pad_solid(brake, grid, materials)
-    pad = Condensed(solid, np.r_[3 * face + 2, len(load) + np.arange(rings)], restraints, np.r_[load, np.zeros(rings)])
-    stiffness, pad_load = pad.stiffness[: len(face), : len(face)], pad.load[: len(face)]
-    bore = (RADIAL, HOOP) if brake.disc.mounting == "fixed" else (HOOP,)
-    regions = elastic_regions(brake.solids()["disc"], brake.disc.core_fraction)
-    disc = Revolved(grid.disc, regions, {"bore": bore, "mid_plane": (AXIAL,)})
-    track = disc.space.boundary_nodes("track")
-    track = track[np.argsort(disc.space.nodes[0, track])]
+    kept = np.r_[3 * face + 2, len(load) + np.arange(rings)]
+    pad = Condensed(solid, kept, _restraints(grid), np.r_[load, np.zeros(rings)])
+    stiffness, heating = np.hsplit(copies * pad.stiffness[: len(face)], [len(face)])
+    pad_load = copies * pad.load[: len(face)]
 
-    plan = mesh.points[face, :2]
-    modes = np.column_stack(
-        [np.ones(len(face)), (plan - plan.mean(axis=0)) / brake.pad.width]
-    )  # sink, and tilt two ways
+    plan = mesh.points[face, : 1 if grid.mirrored else 2]
+    modes = np.column_stack([np.ones(len(face)), (plan - plan.mean(axis=0)) / brake.pad.width])  # sink and tilt
     pad_compliance = floating_compliance(stiffness, modes)
-    compliance = pad_compliance + disc.patch_compliance(track, grid.theta)
+    compliance = pad_compliance + _disc_compliance(brake, grid)
     start = None if coarser is None else (_resampled(coarser.closure, coarser.grid, r, theta) >= 0).ravel()
     open_gaps, resultants = pad_compliance @ pad_load, -modes.T @ pad_load
     contact = solve_contact(compliance, open_gaps, modes, resultants, start)
     distortion = None
     if rings:
-        warping = -pad_compliance @ pad.stiffness[: len(face), len(face) :]
         bulging = -np.repeat(np.eye(len(r)), len(theta), axis=0)
-        gaps = np.column_stack([open_gaps, warping, bulging])
+        gaps = np.column_stack([open_gaps, -pad_compliance @ heating, bulging])
         distortion = Distortion(compliance, gaps, modes, resultants, contact.forces)
 
     face_displacement = pad_compliance @ (contact.forces + pad_load) + modes @ contact.motion
     displacement = pad.displacement(np.r_[face_displacement, np.zeros(rings)])[: len(load)].reshape(-1, 3)
-    pressure = contact.forces / face_areas(mesh, "bottom")[face]
+    pressure = whole.unfolded((contact.forces / (copies * face_areas(mesh, "bottom")[face])).reshape(shape))
     # Pressure and gap on one scale place the edge of contact between nodes: the gap that a node's force would close.
     closure = contact.forces / stiffness.diagonal() - contact.gaps
-    shape = len(r), len(theta)
+    areas = face_areas(whole.pad, "bottom")[np.unique(whole.pad.boundaries["bottom"])]
     return PadContact(
-        grid,
-        contact.forces.reshape(shape),
-        pressure.reshape(shape),
-        closure.reshape(shape),
-        displacement,
+        whole,
+        pressure * areas.reshape(pressure.shape),
+        pressure,
+        whole.unfolded(closure.reshape(shape)),
+        whole.unfolded(displacement.reshape(*shape, -1, 3), np.array([1, -1, 1])).reshape(-1, 3),
         float(shares @ np.abs(loaded @ displacement[:, 2])),
         distortion,
     )
+
+
+def _restraints(grid: ContactGrid) -> np.ndarray:
+    """The unknowns that stop the pad from sliding and spinning in its plane, and hold its plane of symmetry."""
+    node = np.arange(len(grid.pad.points)).reshape(2 * len(grid.r) - 1, 2 * len(grid.theta) - 1, -1)
+    if grid.mirrored:
+        return np.r_[3 * node[0, 0, 0], 3 * node[:, 0].ravel() + 1]
+    inner, outer = node[[0, -1], len(grid.theta) - 1, 0]
+    return np.array([3 * inner, 3 * inner + 1, 3 * outer + 1])
+
+
+def _disc_compliance(brake: DiscBrake, grid: ContactGrid) -> np.ndarray:
+    bore = (RADIAL, HOOP) if brake.disc.mounting == "fixed" else (HOOP,)
+    regions = elastic_regions(brake.solids()["disc"], brake.disc.core_fraction)
+    disc = Revolved(grid.disc, regions, {"bore": bore, "mid_plane": (AXIAL,)})
+    track = disc.space.boundary_nodes("track")
+    return disc.patch_compliance(track[np.argsort(disc.space.nodes[0, track])], grid.theta, mirrored=grid.mirrored)
 
 
 def _pad_solid(brake: DiscBrake, grid: ContactGrid, materials: dict[str, Elastic]) -> tuple[Bricks, int]:
@@ -158,6 +175,8 @@ def _loaded_surface(brake: DiscBrake, grid: ContactGrid) -> tuple[sparse.csr_mat
         pistons = brake.clamp.pistons
         spots = np.concatenate([complex(*p.centre) + p.diameter * np.outer(radii, turn).ravel() for p in pistons])
         areas = np.concatenate([p.area * np.repeat(radii * dr, len(turn)) for p in pistons])
+        if grid.mirrored:
+            spots, areas = spots[spots.imag > 0], areas[spots.imag > 0]
     else:
         (radii, dr), (angles, dtheta) = gauss_points(grid.r), gauss_points(grid.theta)
         spots, areas = np.outer(radii, np.exp(1j * angles)).ravel(), np.outer(radii * dr, dtheta).ravel()

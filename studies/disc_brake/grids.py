@@ -1,6 +1,7 @@
 """The brake's meshes. The rubbing face is at z = 0, the pad above it, and the half disc below."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -19,8 +20,21 @@ class ContactGrid:
     r: np.ndarray  # the pad's grid lines
     theta: np.ndarray
     z: np.ndarray
-    pad: Mesh
+    layers: dict[str, Span]
     disc: Mesh
+    mirrored: bool  # the load is symmetric about θ = 0, so that only the half beyond it is solved
+
+    @cached_property
+    def pad(self) -> Mesh:
+        return sector(self.r, self.theta, self.z, self.layers)
+
+    @cached_property
+    def solved(self) -> "ContactGrid":
+        return replace(self, theta=self.theta[self.theta >= 0]) if self.mirrored else self
+
+    def unfolded(self, values: np.ndarray, parity: np.ndarray | float = 1.0) -> np.ndarray:
+        """From (r, θ, ...) on the solved part to the whole pad."""
+        return np.concatenate([parity * values[:, :0:-1], values], axis=1) if self.mirrored else values
 
 
 def contact_grid(brake: DiscBrake, level: int) -> ContactGrid:
@@ -43,7 +57,11 @@ def contact_grid(brake: DiscBrake, level: int) -> ContactGrid:
         start, end = (middle * (piston.angle + side * piston.half_angle) for side in (-1, 1))
         along.append((start - spread, end + spread, size * middle / piston.radius))
     r = graded([pad.inner_radius, pad.outer_radius], across, growth=growth, largest=fine * pad.width / 4)
-    theta = graded([-arc / 2, arc / 2], along, growth=growth, largest=fine * min(arc / 3, middle / 4)) / middle
+    mirrored = _is_mirrored(brake)
+    span = [0 if mirrored else -arc / 2, arc / 2]
+    theta = graded(span, along, growth=growth, largest=fine * min(arc / 3, middle / 4)) / middle
+    if mirrored:
+        theta = np.r_[-theta[:0:-1], theta]
     depth = [(0.0, 0.0, 0.3 * skin)] + [(pad.height, pad.height, p.diameter / 16) for p in brake.clamp.pistons]
     z = graded([0, pad.thickness, pad.height], depth, growth=1.3, largest=max(pad.height, short / 2), times=1 / fine)
     disc_r = _across_disc(brake, r, across[:2], growth, fine * disc.width / 3)
@@ -54,7 +72,14 @@ def contact_grid(brake: DiscBrake, level: int) -> ContactGrid:
         mid_plane=section.edges_along((disc_r[0], disc_z[0]), (disc_r[-1], disc_z[0])),
         track=section.edges_along((r[0], 0), (r[-1], 0)),
     )
-    return ContactGrid(r, theta, z, sector(r, theta, z, pad.layers()), section)
+    return ContactGrid(r, theta, z, pad.layers(), section, mirrored)
+
+
+def _is_mirrored(brake: DiscBrake) -> bool:
+    """Whether each piston has its image in the pad's centre line, to within rounding."""
+    pistons = np.array([(*piston.centre, piston.diameter) for piston in brake.clamp.pistons]).reshape(-1, 3)
+    mismatch = np.abs(pistons[:, None] - pistons * (1, -1, 1)).max(axis=2)
+    return bool((mismatch < 1e-9 * brake.pad.width).any(axis=1).all())
 
 
 def heat_grid(brake: DiscBrake, level: int, duration: float) -> tuple[np.ndarray, Mesh]:

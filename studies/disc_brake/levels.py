@@ -69,14 +69,15 @@ def solve_levels(plan: Plan, accuracy: float | None) -> tuple[Refined[PadContact
         return contact_measures(plan, contact.effective_radius, contact.approach, contact.contact_fraction) | opening
 
     def can_refine(_: int, contact: PadContact) -> bool:
-        return len(contact.displacement) < (_MOST_DISTORTED_NODES if brake.thermoelastic else _MOST_PAD_NODES)
+        return contact.solved_nodes < (_MOST_DISTORTED_NODES if brake.thermoelastic else _MOST_PAD_NODES)
 
     def on_level(level: int, before: Solved | None) -> Solved:
         rise = before and before.history.columns["hottest_mean"].max() - brake.start_temperature
         return run_duty(plan, section(level), contact.solved, level, rise if rise and rise > 0 else None)
 
     # An estimate takes three levels, so a pad that is already large on the default mesh starts from a coarser one.
-    shift = bool(accuracy and brake.thermoelastic and len(contact_grid(brake, 0).pad.points) >= _MOST_DISTORTED_NODES)
+    large = len(contact_grid(brake, 0).solved.pad.points) >= _MOST_DISTORTED_NODES
+    shift = bool(accuracy and brake.thermoelastic and large)
     contact = refine(
         "Pad contact",
         lambda level, before: press(brake, level - shift, before),

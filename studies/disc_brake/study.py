@@ -6,6 +6,7 @@ import numpy as np
 
 from studies.disc_brake import answer, calibrated, scenes
 from studies.disc_brake.contact import PadContact, centre_of_load
+from studies.disc_brake.grids import heat_grid
 from studies.disc_brake.levels import solve_levels
 from studies.disc_brake.plan import Plan
 from studies.disc_brake.results import OUTPUTS
@@ -23,8 +24,8 @@ def solve(brake: DiscBrake, accuracy: float | None) -> Solution:
         shortfalls=list(dict.fromkeys(contact.shortfalls + duty.shortfalls)),
         checks=[*_contact_checks(brake, pad), *solution.checks],
         effort=[
-            f"Contact: {pad.displacement.size:,} unknowns in the pad and {pad.forces.size:,} "
-            f"contact nodes (level {contact.level}).",
+            f"Contact: {3 * pad.solved_nodes:,} unknowns in {'half ' * pad.grid.mirrored}the pad, and "
+            f"{pad.forces.size:,} nodes on its face (level {contact.level}).",
             f"Duty: {section.space.size:,} unknowns and {history.steps:,} time steps (level {duty.level}).",
         ],
         scenes=lambda: scenes.scenes(pad, section, history),
@@ -39,4 +40,11 @@ def _contact_checks(brake: DiscBrake, contact: PadContact) -> list[Check]:
     ]
 
 
-STUDY = Study(title="Disc brake", schema=DiscBrake, outputs=OUTPUTS, solve=solve, lumping=calibrated.LUMPING)
+STUDY = Study(
+    title="Disc brake",
+    schema=DiscBrake,
+    outputs=OUTPUTS,
+    solve=solve,
+    mesh=lambda brake: heat_grid(brake, 0, Plan.of(brake).application()[0])[1],
+    lumping=calibrated.LUMPING,
+)
