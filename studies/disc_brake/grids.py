@@ -55,7 +55,9 @@ def contact_grid(brake: DiscBrake, level: int) -> ContactGrid:
             (piston.radius - piston.diameter / 2 - spread, piston.radius + piston.diameter / 2 + spread, size)
         )
         start, end = (middle * (piston.angle + side * piston.half_angle) for side in (-1, 1))
-        along.append((start - spread, end + spread, size * middle / piston.radius))
+        # A backplate carries it further along the pad, to an edge of contact that a long cell would misplace.
+        reach = pad.height if pad.backplate else spread
+        along.append((start - reach, end + reach, size * middle / piston.radius))
     r = graded([pad.inner_radius, pad.outer_radius], across, growth=growth, largest=fine * pad.width / 4)
     mirrored = _is_mirrored(brake)
     span = [0 if mirrored else -arc / 2, arc / 2]

@@ -16,9 +16,9 @@ from studies.disc_brake.rubbing import Pressing
 from studies.disc_brake.section import Section
 
 _MOST_PAD_NODES = 20_000  # a mesh with more is not refined again; the next would need about 2 GB
-_MOST_DISTORTED_NODES = 8_000  # the same for a pad that also carries its temperatures
+_MOST_DISTORTED_NODES = 13_000  # the same for a pad that also carries its temperatures
 _FINEST_HEAT_LEVEL = 4
-_FINEST_DISTORTED_LEVEL = 2
+_FINEST_DISTORTED_LEVEL = 3
 _CONTACT_SHARE = 0.7  # of the accuracy, where the contact's error passes into the duty
 _OPENING_STOPS = 3  # enough to show how much of that error does
 
@@ -103,3 +103,13 @@ def solve_levels(plan: Plan, accuracy: float | None) -> tuple[Refined[PadContact
             growth = max(1.0, abs(duty.values[key] - datum) / (abs(opening[key].value - datum) or np.inf))
         errors[key] = error + growth * errors.get(key, 0.0)
     return contact, duty, errors
+
+
+def shortfalls(history: History, contact: PadContact, errors: dict[str, float], accuracy: float | None) -> list[str]:
+    """By the whole error: the contact may exceed its share of the accuracy where the duty does not use its own."""
+    measures = contact_measures(history.plan, contact.effective_radius, contact.approach, contact.contact_fraction)
+    return [
+        f"{key} has not settled on the finest mesh allowed (see its error)"
+        for key, found in (measures | results.measures(history)).items()
+        if accuracy and found.scale is not None and errors[key] > accuracy * found.scale
+    ]

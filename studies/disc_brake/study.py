@@ -7,7 +7,7 @@ import numpy as np
 from studies.disc_brake import answer, calibrated, scenes
 from studies.disc_brake.contact import PadContact, centre_of_load
 from studies.disc_brake.grids import heat_grid
-from studies.disc_brake.levels import solve_levels
+from studies.disc_brake.levels import shortfalls, solve_levels
 from studies.disc_brake.plan import Plan
 from studies.disc_brake.results import OUTPUTS
 from studies.disc_brake.schema import DiscBrake
@@ -21,7 +21,7 @@ def solve(brake: DiscBrake, accuracy: float | None) -> Solution:
     return replace(
         solution,
         errors=errors,
-        shortfalls=list(dict.fromkeys(contact.shortfalls + duty.shortfalls)),
+        shortfalls=shortfalls(history, pad, errors, accuracy),
         checks=[*_contact_checks(brake, pad), *solution.checks],
         effort=[
             f"Contact: {3 * pad.solved_nodes:,} unknowns in {'half ' * pad.grid.mirrored}the pad, and "
