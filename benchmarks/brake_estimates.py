@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from brakes import against_finer
 from random_cases import disc_brake
 
-MOST_NODES = 36_000  # in the reference's pad, unless that would leave it hardly finer
+MOST_NODES = 25_000  # in the reference's pad, unless that would leave it hardly finer
 
 
 def main(count: int, overrides: dict[str, str]) -> None:
