@@ -45,8 +45,8 @@ RING = {
     "cooling.film_coefficient": None,
     "model.pressure": "thermoelastic",
 }
-STOP_GRIDS = [calculix_stop.Grid("CAX8R", *size) for size in ((8, 4, 60), (10, 4, 60), (12, 4, 60), (12, 5, 80))]
-FINE_STOP_GRID = calculix_stop.Grid("CAX8R", 24, 7, 200)
+STOP_GRIDS = [calculix_stop.Grid("CAX8R", *size) for size in ((12, 4, 60), (12, 4, 80), (12, 5, 80), (16, 5, 120))]
+FINE_STOP_GRID = calculix_stop.Grid("CAX8R", 18, 6, 160)
 
 Answers = Mapping[str, float]
 

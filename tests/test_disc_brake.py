@@ -1,12 +1,20 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import random_cases
-from brakes import car, history, rotor
+from brakes import against_finer, car, history, rotor
 from helpers import CASES, assert_agrees
 
 import studies
+from fem.linear import one_thread
 from studies.disc_brake import lumped
-from studies.disc_brake.contact import centre_of_load, press
+from studies.disc_brake.contact import centre_of_load, press, press_on
+from studies.disc_brake.grids import contact_grid
+from studies.disc_brake.levels import run_duty
+from studies.disc_brake.plan import Plan
+from studies.disc_brake.section import Section
+from studies.disc_brake.study import STUDY
 
 
 def quick(overrides=None):
@@ -43,6 +51,47 @@ def test_mirrored_pistons_give_mirrored_pressure():
     left, right = pressed(1), pressed(-1)
     assert left == pytest.approx(right[:, ::-1], abs=1e-5 * left.max())
     assert left != pytest.approx(right, abs=0.1 * left.max())
+
+
+def pair(angle="15 deg", diameter="24 mm"):
+    return [
+        {"radius": "104 mm", "angle": "-15 deg", "diameter": "24 mm"},
+        {"radius": "104 mm", "angle": angle, "diameter": diameter},
+    ]
+
+
+@pytest.mark.parametrize("changes", [{}, {"clamp.pistons": []}, {"clamp.pistons": pair()}])
+def test_half_of_a_symmetric_pad_gives_the_whole(changes):
+    brake = car(changes | {"model.pressure": "thermoelastic"})._inputs
+    grid, plan = contact_grid(brake, -1), Plan.of(brake)
+    half, whole = press_on(brake, grid), press_on(brake, replace(grid, mirrored=False))
+    assert half.solved_nodes < 0.6 * whole.solved_nodes
+    assert half.forces == pytest.approx(whole.forces, abs=1e-8)
+    assert half.displacement == pytest.approx(whole.displacement, abs=1e-4 * np.abs(whole.displacement).max())
+    assert half.approach == pytest.approx(whole.approach, rel=1e-5, abs=0)
+    assert half.contact_fraction == pytest.approx(whole.contact_fraction, abs=0.01)
+    section = Section(brake, -1, plan.application()[0])
+    hot, also = (run_duty(plan, section, pad, -1).history.columns["hottest"].max() for pad in (half, whole))
+    assert hot == pytest.approx(also, abs=0.01)
+
+
+@pytest.mark.parametrize("pistons", [pair(angle="15.01 deg"), pair(diameter="24.01 mm"), pair()[:1]])
+def test_pistons_that_are_not_quite_symmetric_get_the_whole_pad(pistons):
+    assert not contact_grid(car({"clamp.pistons": pistons})._inputs, -1).mirrored
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_the_error_estimates_cover_a_finer_solve(seed):
+    with one_thread():
+        audit = against_finer(studies.Case(random_cases.disc_brake(seed)), most_nodes=10_000)
+    assert max(audit.errors.values()) > 1e-5
+    assert (audit.missed, audit.unmet) == ([], [])
+
+
+def test_the_default_mesh_is_the_section_of_pad_and_half_disc():
+    mesh = STUDY.mesh(car()._inputs)
+    areas = {name: mesh.areas()[cells].sum() for name, cells in mesh.regions.items()}
+    assert areas == pytest.approx({"disc": 60e-3 * 6e-3, "pad": 45e-3 * 10e-3, "backplate": 45e-3 * 5e-3})
 
 
 def test_a_pad_on_a_rigid_disc_is_in_uniaxial_compression():

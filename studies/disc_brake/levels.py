@@ -20,6 +20,9 @@ _MOST_DISTORTED_NODES = 13_000  # the same for a pad that also carries its tempe
 _FINEST_HEAT_LEVEL = 4
 _FINEST_DISTORTED_LEVEL = 3
 _CONTACT_SHARE = 0.7  # of the accuracy, where the contact's error passes into the duty
+# Levels can agree by chance, as the edge of contact crosses the cells. These floors are measured against finer meshes.
+_RADIUS_SCATTER = 3e-6
+_BAND_SCATTER = 0.4  # of the peak rise under thermoelastic pressure, times the square of the cells across the pad
 _OPENING_STOPS = 3  # enough to show how much of that error does
 
 
@@ -45,11 +48,12 @@ def run_duty(plan: Plan, section: Section, contact: PadContact, level: int, rise
 
 
 def contact_measures(plan: Plan, radius: float, approach: float, fraction: float) -> dict[str, Measure]:
+    times = lumped.times(plan.brake, radius, "_corrected")
     return {
-        "effective_radius": headline(radius),
+        "effective_radius": headline(radius, known=_RADIUS_SCATTER),
         "pad_approach": headline(approach * plan.full_force),
         "contact_fraction": Measure(fraction),
-        **{key: headline(time) for key, time in lumped.times(plan.brake, radius, "_corrected").items()},
+        **{key: headline(time, known=_RADIUS_SCATTER) for key, time in times.items()},
     }
 
 
@@ -66,6 +70,10 @@ def solve_levels(plan: Plan, accuracy: float | None) -> tuple[Refined[PadContact
             level = -1 if brake.duty.log else 0
             trial = run_duty(plan.opening(_OPENING_STOPS), section(level), contact, level)
             opening.update(results.measures(trial.history, _CONTACT_SHARE))
+            if brake.thermoelastic:
+                peak = opening["peak_temperature"]
+                scatter = _BAND_SCATTER / (len(contact.grid.r) - 1) ** 2 * (peak.scale or 0.0) / _CONTACT_SHARE
+                opening["peak_temperature"] = replace(peak, least_error=max(peak.least_error, scatter))
         return contact_measures(plan, contact.effective_radius, contact.approach, contact.contact_fraction) | opening
 
     def can_refine(_: int, contact: PadContact) -> bool:
