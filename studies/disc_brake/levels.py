@@ -20,6 +20,8 @@ _MOST_DISTORTED_NODES = 13_000  # the same for a pad that also carries its tempe
 _FINEST_HEAT_LEVEL = 4
 _FINEST_DISTORTED_LEVEL = 3
 _CONTACT_SHARE = 0.7  # of the accuracy, where the contact's error passes into the duty
+_DISTORTED_SHARE = 0.8  # the same where it passes in at every instant
+_UNSTABLE = 0.05  # a peak rise that still changes by this share will not settle, so the costliest levels are spared
 # Levels can agree by chance, as the edge of contact crosses the cells. These floors are measured against finer meshes.
 _RADIUS_SCATTER = 3e-6
 _BAND_SCATTER = 0.4  # of the peak rise under thermoelastic pressure, times the square of the cells across the pad
@@ -62,22 +64,29 @@ def solve_levels(plan: Plan, accuracy: float | None) -> tuple[Refined[PadContact
     brake = plan.brake
     section = lru_cache(maxsize=2)(partial(Section, brake, duration=plan.application()[0]))
     coupled = brake.model.pressure != "uniform"
+    contact_share = _DISTORTED_SHARE if brake.thermoelastic else _CONTACT_SHARE
     opening: dict[str, Measure] = {}
+    rises: list[float] = []
 
     def measure(contact: PadContact) -> dict[str, Measure]:
         # The duty on one fixed mesh shows how much of the contact's error reaches its results.
         if accuracy and coupled:
             level = -1 if brake.duty.log else 0
             trial = run_duty(plan.opening(_OPENING_STOPS), section(level), contact, level)
-            opening.update(results.measures(trial.history, _CONTACT_SHARE))
+            opening.update(results.measures(trial.history, contact_share))
             if brake.thermoelastic:
                 peak = opening["peak_temperature"]
-                scatter = _BAND_SCATTER / (len(contact.grid.r) - 1) ** 2 * (peak.scale or 0.0) / _CONTACT_SHARE
+                rises.append((peak.scale or 0.0) / contact_share)
+                scatter = _BAND_SCATTER * rises[-1] / (len(contact.grid.r) - 1) ** 2
                 opening["peak_temperature"] = replace(peak, least_error=max(peak.least_error, scatter))
         return contact_measures(plan, contact.effective_radius, contact.approach, contact.contact_fraction) | opening
 
+    def is_unstable() -> bool:
+        return len(rises) > 1 and abs(rises[-1] - rises[-2]) > _UNSTABLE * rises[-1]
+
     def can_refine(_: int, contact: PadContact) -> bool:
-        return contact.solved_nodes < (_MOST_DISTORTED_NODES if brake.thermoelastic else _MOST_PAD_NODES)
+        most = _MOST_DISTORTED_NODES if brake.thermoelastic else _MOST_PAD_NODES
+        return contact.solved_nodes < (most / 2 if is_unstable() else most)
 
     def on_level(level: int, before: Solved | None) -> Solved:
         rise = before and before.history.columns["hottest_mean"].max() - brake.start_temperature
@@ -94,7 +103,8 @@ def solve_levels(plan: Plan, accuracy: float | None) -> tuple[Refined[PadContact
         can_refine=can_refine,
     )
     contact = replace(contact, level=contact.level - shift)
-    share, finest = 1 - _CONTACT_SHARE * coupled, _FINEST_DISTORTED_LEVEL if brake.thermoelastic else _FINEST_HEAT_LEVEL
+    share = 1 - contact_share * coupled
+    finest = _FINEST_DISTORTED_LEVEL - is_unstable() if brake.thermoelastic else _FINEST_HEAT_LEVEL
     duty = refine(
         "Duty",
         on_level,
