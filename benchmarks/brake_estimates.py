@@ -31,7 +31,8 @@ def main(count: int, overrides: dict[str, str]) -> None:
         outcomes[not found.unmet].append((not missed, found.errors[key]))
         unmet = [f"{key} {found.estimates[key]:.1e}" for key in found.unmet]
         print(
-            f"{seed:3} {time.process_time() - start:4.0f} s  levels {found.levels} + {found.step}  {found.errors[key]:.1e} {key}",
+            f"{seed:3} {time.process_time() - start:4.0f} s  levels {found.levels} + {found.step} ",
+            f"{found.errors[key]:.1e} {key}",
             *(["NOT MET:", *unmet] if unmet else []),
             *(["BEYOND THE ESTIMATE:", *missed] if missed else []),
             flush=True,

@@ -24,7 +24,8 @@ _DISTORTED_SHARE = 0.8  # the same where it passes in at every instant
 _UNSTABLE = 0.05  # a peak rise that still changes by this share will not settle, so the costliest levels are spared
 # Levels can agree by chance, as the edge of contact crosses the cells. These floors are measured against finer meshes.
 _RADIUS_SCATTER = 3e-6
-_BAND_SCATTER = 0.4  # of the peak rise under thermoelastic pressure, times the square of the cells across the pad
+_APPROACH_SCATTER = 0.1  # this and the next are divided by the square of the number of cells across the pad
+_BAND_SCATTER = 0.4  # of the peak rise under thermoelastic pressure
 _OPENING_STOPS = 3  # enough to show how much of that error does
 
 
@@ -59,12 +60,18 @@ def contact_measures(plan: Plan, radius: float, approach: float, fraction: float
     }
 
 
+def _floored(measures: dict[str, Measure], key: str, scatter: float, lines: np.ndarray) -> dict[str, Measure]:
+    least = max(measures[key].least_error, scatter / (len(lines) - 1) ** 2)
+    return measures | {key: replace(measures[key], least_error=least)}
+
+
 def solve_levels(plan: Plan, accuracy: float | None) -> tuple[Refined[PadContact], Refined[Solved], dict[str, float]]:
     """The contact, the duty on it, and the errors of both together."""
     brake = plan.brake
     section = lru_cache(maxsize=2)(partial(Section, brake, duration=plan.application()[0]))
     coupled = brake.model.pressure != "uniform"
     contact_share = _DISTORTED_SHARE if brake.thermoelastic else _CONTACT_SHARE
+    most = _MOST_DISTORTED_NODES if brake.thermoelastic else _MOST_PAD_NODES
     opening: dict[str, Measure] = {}
     rises: list[float] = []
 
@@ -75,17 +82,15 @@ def solve_levels(plan: Plan, accuracy: float | None) -> tuple[Refined[PadContact
             trial = run_duty(plan.opening(_OPENING_STOPS), section(level), contact, level)
             opening.update(results.measures(trial.history, contact_share))
             if brake.thermoelastic:
-                peak = opening["peak_temperature"]
-                rises.append((peak.scale or 0.0) / contact_share)
-                scatter = _BAND_SCATTER * rises[-1] / (len(contact.grid.r) - 1) ** 2
-                opening["peak_temperature"] = replace(peak, least_error=max(peak.least_error, scatter))
-        return contact_measures(plan, contact.effective_radius, contact.approach, contact.contact_fraction) | opening
+                rises.append((opening["peak_temperature"].scale or 0.0) / contact_share)
+                opening.update(_floored(opening, "peak_temperature", _BAND_SCATTER * rises[-1], contact.grid.r))
+        cold = contact_measures(plan, contact.effective_radius, contact.approach, contact.contact_fraction)
+        return _floored(cold, "pad_approach", _APPROACH_SCATTER * cold["pad_approach"].value, contact.grid.r) | opening
 
     def is_unstable() -> bool:
         return len(rises) > 1 and abs(rises[-1] - rises[-2]) > _UNSTABLE * rises[-1]
 
     def can_refine(_: int, contact: PadContact) -> bool:
-        most = _MOST_DISTORTED_NODES if brake.thermoelastic else _MOST_PAD_NODES
         return contact.solved_nodes < (most / 2 if is_unstable() else most)
 
     def on_level(level: int, before: Solved | None) -> Solved:
@@ -93,8 +98,7 @@ def solve_levels(plan: Plan, accuracy: float | None) -> tuple[Refined[PadContact
         return run_duty(plan, section(level), contact.solved, level, rise if rise and rise > 0 else None)
 
     # An estimate takes three levels, so a pad that is already large on the default mesh starts from a coarser one.
-    large = len(contact_grid(brake, 0).solved.pad.points) >= _MOST_DISTORTED_NODES
-    shift = bool(accuracy and brake.thermoelastic and large)
+    shift = bool(accuracy and len(contact_grid(brake, 0).solved.pad.points) >= most)
     contact = refine(
         "Pad contact",
         lambda level, before: press(brake, level - shift, before),
