@@ -80,7 +80,7 @@ def test_pistons_that_are_not_quite_symmetric_get_the_whole_pad(pistons):
     assert not contact_grid(car({"clamp.pistons": pistons})._inputs, -1).mirrored
 
 
-@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("seed", [1, 25])
 def test_the_error_estimates_cover_a_finer_solve(seed):
     with one_thread():
         audit = against_finer(studies.Case(random_cases.disc_brake(seed)), most_nodes=10_000)

@@ -1,3 +1,5 @@
+from collections import defaultdict
+
 import numpy as np
 import pytest
 import random_cases
@@ -17,7 +19,7 @@ from meshes import Mesh
 from meshes.grids import with_midpoints
 from studies.disc_brake.contact import Track, press
 from studies.disc_brake.duty import simulate
-from studies.disc_brake.levels import pressing
+from studies.disc_brake.levels import pressing, shortfalls
 from studies.disc_brake.plan import Plan
 from studies.disc_brake.rubbing import Pressing, Rubbing
 from studies.disc_brake.section import Section
@@ -208,3 +210,11 @@ def test_a_slight_hat_changes_no_temperature():
 def test_unstable_bands_are_named():
     stiff = {"materials.lining.youngs_modulus": "20 GPa", "rotor.speed": "250 rad/s", "rotor.inertia": "5 kg*m^2"}
     assert any("unstable" in text for text in studies.run(car(THERMOELASTIC | stiff), quick=True).warnings)
+
+
+@pytest.mark.parametrize(("kelvins", "count"), [(0.1, 0), (2, 1), (20, 2)])
+def test_a_peak_far_from_settled_disowns_the_estimates(kelvins, count):
+    stop, errors = history(car(THERMOELASTIC), -1), defaultdict(float, peak_temperature=kelvins)
+    found = shortfalls(stop, press(stop.plan.brake, -1), errors, 0.005)
+    assert len(found) == count
+    assert any("far above their estimates" in text for text in found) == (count == 2)

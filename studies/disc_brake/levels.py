@@ -130,8 +130,13 @@ def solve_levels(plan: Plan, accuracy: float | None) -> tuple[Refined[PadContact
 def shortfalls(history: History, contact: PadContact, errors: dict[str, float], accuracy: float | None) -> list[str]:
     """By the whole error: the contact may exceed its share of the accuracy where the duty does not use its own."""
     measures = contact_measures(history.plan, contact.effective_radius, contact.approach, contact.contact_fraction)
-    return [
+    measures |= results.measures(history)
+    unsettled = [
         f"{key} has not settled on the finest mesh allowed (see its error)"
-        for key, found in (measures | results.measures(history)).items()
+        for key, found in measures.items()
         if accuracy and found.scale is not None and errors[key] > accuracy * found.scale
     ]
+    rise = measures["peak_temperature"].scale or 0.0
+    if unsettled and history.plan.brake.thermoelastic and errors["peak_temperature"] > _UNSTABLE * rise:
+        unsettled.append("the hot bands change with every mesh, so the true errors may be far above their estimates")
+    return unsettled
