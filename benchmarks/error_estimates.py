@@ -15,6 +15,7 @@ from studies import accuracy
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from random_cases import GENERATORS
 
+STUDIES = ("er-disc", "er-cylinder", "mr-clutch", "axisymmetric", "mr-clutch-flow")
 SEEDS = range(100, 130)
 FINE = 1e-4  # often out of reach, and then the refinement runs to its limit
 HEADER = """\
@@ -80,5 +81,5 @@ def row(study: str) -> str:
 
 if __name__ == "__main__":
     print(HEADER)
-    for name in sys.argv[1:] or GENERATORS:
+    for name in sys.argv[1:] or STUDIES:
         print(row(name), flush=True)

@@ -91,14 +91,18 @@ def refine(
             return Refined(solved, level, values, {}, [])
         if len(history) >= 3:
             errors = {key: estimate([found[key] for found in history]) for key in latest}
-            shortfalls = [
-                f"{key} has not settled on the finest mesh allowed (see its error)"
-                for key, found in latest.items()
-                if found.scale is not None and errors[key] > accuracy * found.scale
-            ]
+            shortfalls = unsettled(latest, errors, accuracy)
             if not shortfalls or not can_refine(level, solved):
                 return Refined(solved, level, values, errors, shortfalls)
         level += 1
+
+
+def unsettled(measures: Mapping[str, Measure], errors: Mapping[str, float], accuracy: float) -> list[str]:
+    return [
+        f"{key} has not settled on the finest mesh allowed (see its error)"
+        for key, found in measures.items()
+        if found.scale is not None and errors[key] > accuracy * found.scale
+    ]
 
 
 def estimate(levels: Sequence[Measure]) -> float:

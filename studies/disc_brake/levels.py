@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from studies.accuracy import Measure, Refined, headline, refine
+from studies.accuracy import Measure, Refined, headline, refine, unsettled
 from studies.disc_brake import lumped, results
 from studies.disc_brake.contact import PadContact, Track, press
 from studies.disc_brake.duty import simulate
@@ -131,12 +131,8 @@ def shortfalls(history: History, contact: PadContact, errors: dict[str, float], 
     """By the whole error: the contact may exceed its share of the accuracy where the duty does not use its own."""
     measures = contact_measures(history.plan, contact.effective_radius, contact.approach, contact.contact_fraction)
     measures |= results.measures(history)
-    unsettled = [
-        f"{key} has not settled on the finest mesh allowed (see its error)"
-        for key, found in measures.items()
-        if accuracy and found.scale is not None and errors[key] > accuracy * found.scale
-    ]
+    found = unsettled(measures, errors, accuracy) if accuracy else []
     rise = measures["peak_temperature"].scale or 0.0
-    if unsettled and history.plan.brake.thermoelastic and errors["peak_temperature"] > _UNSTABLE * rise:
-        unsettled.append("the hot bands change with every mesh, so the true errors may be far above their estimates")
-    return unsettled
+    if found and history.plan.brake.thermoelastic and errors["peak_temperature"] > _UNSTABLE * rise:
+        found.append("the hot bands change with every mesh, so the true errors may be far above their estimates")
+    return found
