@@ -135,10 +135,7 @@ def main() -> None:
             f"{name}'s cheapest mesh has {found['unknowns']} unknowns and an error of "
             f"{100 * error(found, exact):.2f} %."
         )
-    print(
-        f"NGSolve's settings: {best}, in {clutch_ngsolve.solve(problem, best)['steps']} Newton steps. Our default "
-        f"mesh has an error of {100 * error(studies.run(case, quick=True).results, exact):.2f} %."
-    )
+    print(f"Our default mesh has an error of {100 * error(studies.run(case, quick=True).results, exact):.2f} %.")
 
     print("\n| Work | Slipfield | Peer | Ratio | Target |\n|---|---|---|---|---|")
     ours, ngsolve, by_getdp = medians(

@@ -6,7 +6,7 @@ from scipy.linalg import lapack
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from fem.errors import NoSolutionError
-from fem.linear import Solver, factorise
+from fem.linear import Refactoriser, Solver
 
 _WIDEST_BAND = 260  # beyond this, a sparse factorisation is the faster
 
@@ -33,7 +33,7 @@ class Pattern:
         else:
             self._entries = np.flatnonzero(coupled)
             keys, self._slots = np.unique((columns * count + rows)[self._entries], return_inverse=True)
-            self._structure = keys % count, np.searchsorted(keys // count, np.arange(count + 1))
+            self._sparse = Refactoriser(keys % count, np.searchsorted(keys // count, np.arange(count + 1)))
 
     def factorise(self, cell_matrices: np.ndarray) -> Solver:
         """For a symmetric positive definite sum of (cell, function, function) matrices."""
@@ -47,9 +47,7 @@ class Pattern:
             def solve_free(load: np.ndarray) -> np.ndarray:
                 return lapack.dpbtrs(factor, load, lower=1)[0]
         else:
-            solve_free = factorise(
-                sparse.csc_matrix((np.bincount(self._slots, values), *self._structure), (count, count))
-            )  # type: ignore[assignment]
+            solve_free = self._sparse(np.bincount(self._slots, values))  # type: ignore[assignment]
 
         def solve(load: np.ndarray) -> np.ndarray:
             solution = np.zeros(self._size)

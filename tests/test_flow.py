@@ -14,6 +14,7 @@ from fem import assembly, convection, flow
 from fem.electrostatics import Electrostatics
 from fem.errors import NoSolutionError
 from fem.flow import AzimuthalFlow
+from fem.linear import Refactoriser
 from fem.plane import Space, ring
 from fem.rheology import HerschelBulkley
 from meshes.section import Refinement, Shape, triangulate
@@ -141,3 +142,13 @@ def test_the_rotating_cylinder_s_two_correlations_and_their_blend():
         convection.rotating_cylinder(0.035, speed, 303.15, 293.15).coefficient for speed in np.geomspace(50, 1000, 500)
     ]
     assert 0 < np.diff(np.log(h)).min() < np.diff(np.log(h)).max() < 0.007
+
+
+def test_a_kept_ordering_solves_each_new_matrix():
+    rng = np.random.default_rng(0)
+    links = sparse.random(60, 60, 0.05, random_state=0)
+    pattern = sparse.csc_matrix(links + links.T + 60 * sparse.eye(60)).sorted_indices()
+    refactorise, load = Refactoriser(pattern.indices, pattern.indptr), rng.random(60)
+    for _ in range(3):
+        pattern.data *= rng.uniform(0.5, 2, pattern.nnz)
+        assert pattern @ refactorise(pattern.data)(load) == pytest.approx(load)
