@@ -11,6 +11,7 @@ import numpy as np
 from studies import units
 from studies.cells import Row, decimal_mark, is_number, split_rows, to_number, with_clocks_in_seconds
 
+_SPREADSHEET_ERROR = r"#[A-Z/0]+[!?]|#N/A"
 # time_s, speed_rpm
 _SUFFIXED = r"(.+)[_ ](s|ms|min|rpm|RPM|bar|psi|[kM]?Pa|degC|degF|°[CF]|K|m?T|G|Oe|m?A|k?V|Nm|kph|kmh|mph)"
 
@@ -113,7 +114,7 @@ def _in_si(values: np.ndarray, found: Found, wanted: tuple[Column, ...]) -> np.n
 
 
 def _is_comment(row: Row) -> bool:
-    return row[0].startswith(("#", "%", "//"))
+    return row[0].startswith(("#", "%", "//")) and not re.fullmatch(_SPREADSHEET_ERROR, row[0])
 
 
 def _find_header(

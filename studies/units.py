@@ -71,7 +71,7 @@ _LOOSE_SPELLINGS = {
     "mK": "m*K", "kgK": "kg*K", "gK": "g*K", "Nm": "N*m", "kNm": "kN*m", "mNm": "mN*m", "Nmm": "N*mm", "Ncm": "N*cm",
     "kgm": "kg*m", "kgcm": "kg*cm", "kgmm": "kg*mm", "Pas": "Pa*s", "mPas": "mPa*s", "Ns": "N*s", "At": "A", "AT": "A",
     "mdegC": "m*K", "kgdegC": "kg*K", "Tesla": "T", "Gauss": "G", "Oersted": "Oe", "Oersteds": "Oe",
-    "Bar": "bar", "PSI": "psi",
+    "Bar": "bar", "BAR": "bar", "PSI": "psi",
     "M": "m", "MM": "mm", "a": "A", "KA": "kA", "ka": "kA", "PA": "Pa", "pa": "Pa", "KPA": "kPa", "KPa": "kPa",
     "kpa": "kPa", "Mpa": "MPa", "Gpa": "GPa", "KV": "kV", "kv": "kV", "Kg": "kg",
 }  # fmt: skip
@@ -173,9 +173,11 @@ def by_pint(unit: str, si_unit: str) -> tuple[float, float]:
 
 def _readings(unit: str, si_unit: str) -> Iterator[str]:
     """What a typed unit may mean: as written, then with "W/mK" read as W/(m*K)."""
-    text = re.sub(r"(?:°|\bdeg)\s*([CFK])\b", r"deg\1", _plain(unit).strip()).replace("degK", "K").replace("°", "deg")
+    text = (
+        re.sub(r"(?:°|\b(?i:deg))\s*([CFK])\b", r"deg\1", _plain(unit).strip()).replace("degK", "K").replace("°", "deg")
+    )
     text = {("K", "C"): "degC", ("K", "F"): "degF", ("T", "t"): "T", ("s", "S"): "s"}.get((si_unit, text), text)
-    text = re.sub(r"^(?:r|U)/min$", "rpm", text)
+    text = re.sub(r"^(?:r|U)/min$", "rpm", re.sub(r"(?i)^km/h$", "km/h", text))
     text = re.sub(r"(?i:a(?:mp(?:ere)?)?[- .·]t(?:urns?)?)(?=\s*(?:/|per))|Amps?\b", "A", text)
     text = re.sub(r"(?<=[A-Za-z])(-?\d)", r"^\1", text)  # m2, K-1
     text = re.sub(r"(?<=\^\d)(?=[A-Za-z])", "*", text)

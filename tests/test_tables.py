@@ -221,3 +221,8 @@ def test_a_logger_s_clock_is_followed_past_midnight(times, tmp_path):
 def test_a_curve_of_the_wrong_quantity_or_size_is_refused(key, table, cause):
     with pytest.raises(studies.CaseError, match=cause):
         example("mr-clutch", {key: table})
+
+
+def test_a_spreadsheet_error_in_the_first_column_is_no_comment(tmp_path):
+    with pytest.raises(studies.CaseError, match="line 3, column 1"):
+        duty("t [s],U [V]\n0,5\n#DIV/0!,900\n60,5\n", tmp_path)
