@@ -11,6 +11,7 @@ import numpy as np
 from studies import units
 from studies.cells import Row, decimal_mark, is_number, split_rows, to_number, with_clocks_in_seconds
 
+ZERO_DRIFT = 0.05  # of a logged channel's largest value: a sensor may read this far below zero
 _SPREADSHEET_ERROR = r"#[A-Z/0]+[!?]|#N/A"
 # time_s, speed_rpm
 _SUFFIXED = r"(.+)[_ ](s|ms|min|rpm|RPM|bar|psi|[kM]?Pa|degC|degF|°[CF]|K|m?T|G|Oe|m?A|k?V|Nm|kph|kmh|mph)"

@@ -84,7 +84,7 @@ def solve(problem: dict, settings: dict) -> dict:
         work += (secant * B * curl(v) * r).Compile() * dx(name)
     step, inverse, first = A.vec.CreateVector(), None, None
     work.Assemble()
-    for steps in range(1, 60):  # noqa: B007
+    for _ in range(59):
         tangent.Assemble()
         if inverse is None:
             inverse = tangent.mat.Inverse(space.FreeDofs(), inverse="sparsecholesky")
@@ -110,7 +110,7 @@ def solve(problem: dict, settings: dict) -> dict:
     linkage = ng.Integrate(2 * math.pi * r * A, grid, definedon=grid.Materials("coil")) / (
         g["slot"] * (g["disk"] - g["coil"])
     )
-    return results(problem, *flux, linkage) | {"unknowns": space.ndof, "steps": steps}
+    return results(problem, *flux, linkage) | {"unknowns": space.ndof}
 
 
 if __name__ == "__main__":

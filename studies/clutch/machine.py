@@ -11,9 +11,8 @@ from fem.plane import Space
 from meshes import Mesh
 from studies.clutch.schema import DRIVES, Calibration, Cooling, Duty, Fluid, Operation, Thermal
 from studies.errors import BadKey
+from studies.tables import ZERO_DRIFT
 from studies.units import written
-
-_ZERO_DRIFT = 0.05  # of a log's highest slip: a sensor's noise below zero
 
 
 @dataclass(frozen=True)
@@ -98,7 +97,7 @@ class Setup:
                 f"gives {' and '.join(logged)}, but the case is driven by {self.drive_name}; make them agree",
             )
         slips = np.nan_to_num(slips, nan=self.operation.slip_speed)
-        if slips.min() < -_ZERO_DRIFT * slips.max():
+        if slips.min() < -ZERO_DRIFT * slips.max():
             raise BadKey("duty.log", f"holds a negative slip speed at {times[slips.argmin()]:g} s; give its magnitude")
         return np.column_stack([times, slips.clip(0), logged.get(self.drive_name, np.full_like(times, self.drive))])
 

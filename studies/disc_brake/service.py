@@ -11,11 +11,10 @@ from studies.curves import Tabulated
 from studies.disc_brake.parts import Piston
 from studies.errors import BadKey
 from studies.schema import Duration, FilmCoefficient, Fraction, In, Inertia, Length, Stress, Table, Temperature
-from studies.tables import Column
+from studies.tables import ZERO_DRIFT, Column
 
 _TIME = Column("time", "s", ("t",))
 _PRESSURE = Column("pressure", "Pa", ("p", "brake pressure", "line pressure"))
-_ZERO_DRIFT = 0.05  # of a channel's largest value: a sensor may read this far below zero
 
 
 class AlongRoad(float):
@@ -46,7 +45,7 @@ def _over_time(table: np.ndarray, never_negative: dict[int, str]) -> np.ndarray:
     table = table.copy()
     for column, name in never_negative.items():
         values = table[:, column]
-        if values.min() < -_ZERO_DRIFT * values.max():
+        if values.min() < -ZERO_DRIFT * values.max():
             raise ValueError(f"the {name} is negative at {table[values.argmin(), 0]:g} s; correct its sign or its zero")
         table[:, column] = values.clip(0)
     return table
