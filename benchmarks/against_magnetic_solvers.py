@@ -26,6 +26,7 @@ import clutch_getdp
 import clutch_ngsolve
 
 import studies
+from fem.fronts import _remembered
 from studies.cli import EXAMPLES
 from studies.mr_clutch.section import _similar, meshed_afresh
 
@@ -94,8 +95,9 @@ def error(found: dict, exact: dict) -> float:
 
 
 def cold(case: studies.Case) -> None:
-    """With no mesh left from an earlier run."""
+    """With no mesh or ordering left from an earlier run."""
     _similar.cache_clear()
+    _remembered.cache_clear()
     studies.run(case, quick=True, workers=1)
 
 

@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from scipy.constants import g, zero_Celsius
+from fem.constants import GRAVITY, ZERO_CELSIUS
 
 MIXED_BELOW, FORCED_ABOVE = 5e4, 1e5  # Reynolds numbers; the paper gives nothing between them
-AIR_RANGE = (zero_Celsius + 20, zero_Celsius + 100)  # of the film temperature
+AIR_RANGE = (ZERO_CELSIUS + 20, ZERO_CELSIUS + 100)  # of the film temperature
 
 
 @dataclass(frozen=True)
@@ -19,11 +19,11 @@ def rotating_cylinder(
     radius: float, speed: float, surface: float, ambient: float, *, mixed_only: bool = False
 ) -> Convection:
     """Between the two correlations, the Nusselt number passes from one to the other linearly in log Re."""
-    film = min(max((surface + ambient) / 2 - zero_Celsius, -50.0), 200.0)  # the density's fit reaches zero at 419 °C
+    film = min(max((surface + ambient) / 2 - ZERO_CELSIUS, -50.0), 200.0)  # the density's fit reaches zero at 419 °C
     density, conductivity = 1.257 - 3e-3 * film, 0.024 + 7.4e-5 * film
     viscosity, prandtl = (1.727 + 4.4e-3 * film) * 1e-5, 0.712 - 1.9e-4 * film
     reynolds = 4 * density * speed * radius**2 / viscosity
-    grashof = 8 * g * abs(surface - ambient) * radius**3 * (density / viscosity) ** 2 / (film + zero_Celsius)
+    grashof = 8 * GRAVITY * abs(surface - ambient) * radius**3 * (density / viscosity) ** 2 / (film + ZERO_CELSIUS)
     nusselt = 0.18 * ((0.5 * reynolds**2 + grashof) * prandtl) ** 0.315
     if reynolds > MIXED_BELOW and not mixed_only:
         forced = min(1.0, math.log(reynolds / MIXED_BELOW) / math.log(FORCED_ABOVE / MIXED_BELOW))

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.assembly import Pattern, VectorField
+from fem.assembly import gradient
 from fem.errors import NoSolutionError
 from fem.newton import least_energy
+from fem.pattern import Pattern
 from fem.rheology import HerschelBulkley
 from fem.triangles import space_on
 from meshes import Mesh
@@ -44,9 +45,7 @@ class AzimuthalFlow:
         self._pattern = Pattern(
             space.cell_nodes, np.setdiff1d(np.arange(space.size), np.concatenate(self._walls)), space.size
         )
-        self._shear = shear = VectorField(
-            space.shapes[1:] * space.points[0][..., None], space.cell_nodes, space.volumes
-        )
+        self._shear = shear = gradient(space, times=space.points[0])
         ones, wall = np.ones_like(space.volumes), np.zeros(space.size)
         wall[self._walls[0]] = 1
         self._newtonian = wall - self._pattern.factorise(shear.matrices(ones, 0 * ones, ones))(

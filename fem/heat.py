@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.constants import Stefan_Boltzmann
 from skfem import BilinearForm, LinearForm
 
 from fem.linear import factorise
@@ -52,11 +51,6 @@ def weighted_product(T: Any, v: Any, w: Any) -> np.ndarray:
 def supply(v: Any, w: Any) -> np.ndarray:
     """∫ q v, over a volume or a surface"""
     return w.q * v * w.sweep
-
-
-def radiation_coefficient(emissivity: float, temperature: np.ndarray, ambient: float) -> np.ndarray:
-    """The film coefficient that carries a grey surface's radiation to large surroundings."""
-    return emissivity * Stefan_Boltzmann * (temperature**2 + ambient**2) * (temperature + ambient)
 
 
 class Conduction:

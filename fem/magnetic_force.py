@@ -4,9 +4,10 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from fem.assembly import Pattern, VectorField
+from fem import assembly
 from fem.magnetisation import BHCurve
 from fem.magnetostatics import MagneticField
+from fem.pattern import Pattern
 
 
 def axial_force(field: MagneticField, body: Sequence[str], yielding: Collection[str]) -> tuple[float, float] | None:
@@ -22,7 +23,7 @@ def axial_force(field: MagneticField, body: Sequence[str], yielding: Collection[
     staying = np.union1d(space.cell_nodes[mesh.cells_in(set(mesh.regions) - {*body, *yielding})], edge).astype(int)
     if np.intersect1d(moving, staying).size:
         return None
-    gradient, ones = VectorField(space.shapes[1:], space.cell_nodes, space.volumes), np.ones_like(space.volumes)
+    gradient, ones = assembly.gradient(space), np.ones_like(space.volumes)
     g = np.zeros(space.size)
     g[moving] = 1
     free = np.setdiff1d(np.arange(space.size), np.r_[moving, staying])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 MU0 = 4e-7 * np.pi
+_KINK = 10  # a rise in dH/dB from one span to the next
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class BHCurve:
         self._terms = np.array([np.r_[cubic, 0], np.r_[square, 0], np.r_[slopes[:-1], 1 / MU0], H])
         self._energies = np.r_[0, np.cumsum(width * (H[:-1] + H[1:]) / 2 + width**2 * (slopes[:-1] - slopes[1:]) / 12)]
         self.last_flux_density = float(B[-1])
+        self.has_kink = bool((np.r_[secant[1:], 1 / MU0] > _KINK * secant).any())
 
     def field_strength(self, B: np.ndarray) -> np.ndarray:
         _, x, (a, b, c, d) = self._pieces(B)
@@ -49,6 +51,10 @@ class BHCurve:
 
     def slope(self, B: np.ndarray) -> np.ndarray:
         return self.with_slope(B)[1]
+
+    def rough_flux_density(self, H: np.ndarray) -> np.ndarray:
+        """By straight lines between the points."""
+        return np.interp(H, self._terms[3], self._starts) + MU0 * np.maximum(H - self._terms[3, -1], 0)
 
     def energy(self, B: np.ndarray) -> np.ndarray:
         """∫ H dB"""

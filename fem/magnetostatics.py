@@ -6,12 +6,13 @@ With B = curl A = (-∂A/∂z, ∂A/∂r + A/r), the weak form is ∫ H(B) · cu
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 
-from fem.assembly import Pattern, VectorField
+from fem.assembly import Solver, curl
 from fem.errors import NoSolutionError
-from fem.linear import Solver
+from fem.fronts import fronts_of
 from fem.magnetisation import MU0, BHCurve, Permeability
 from fem.newton import least_energy
 from fem.triangles import TriangleSpace
@@ -20,8 +21,11 @@ from meshes import Mesh
 # The last Newton step over the solution, in the energy norm; what is left is about its square.
 TIGHT, LOOSE = 1e-5, 1e-3
 _MOST_ITERATIONS = 100
+_SMALL = 1500  # unknowns; up to here a solver without SciPy is as quick
+_OPENING_STEPS, _NEAR = 3, 0.03  # the opening ends early after a step of this share of the solution
 _NO_FIELD = 1e-30  # T; stands in for B = 0 in H/B
 OverPoints = Callable[[np.ndarray], np.ndarray]  # a function of (axis, ...) positions
+Tensor = tuple[np.ndarray, np.ndarray, np.ndarray]  # symmetric: rr, rz and zz
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,10 +40,23 @@ class Walls:
     tied: Sequence[tuple[str, str]] = ()  # A is equal on two boundaries whose edges are listed alike
 
 
+def _times(tensor: Tensor, vector: np.ndarray) -> np.ndarray:
+    (rr, rz, zz), (r, z) = tensor, vector
+    return np.array([rr * r + rz * z, rz * r + zz * z])
+
+
 def _dipole_exterior(x: np.ndarray, normal: np.ndarray, centre: float) -> np.ndarray:
     """c₀ for a field that falls off outside as that of a dipole at z = centre, A ∝ r / |x|³."""
     r, z = x[0], x[1] - centre
     return (3 * (normal[0] * r + normal[1] * z) / (r**2 + z**2) - 2 * normal[0] / r) / MU0
+
+
+def _factoriser(space: TriangleSpace, master: np.ndarray, held: np.ndarray) -> Callable[[np.ndarray], Solver]:
+    if space.size <= _SMALL:
+        return fronts_of(space.mesh, np.where(held, space.size, master)[space.cell_nodes], space.size).factorise
+    from fem.pattern import Pattern
+
+    return Pattern(master[space.cell_nodes], np.unique(master[~held]), space.size).factorise
 
 
 class Magnetostatics:
@@ -79,10 +96,7 @@ class Magnetostatics:
         for name, function in (coercivity or {}).items():
             self.coercivity[:, mesh.regions[name]] = function(space.points[:, mesh.regions[name]])
 
-        value, d_r, d_z = space.shapes
-        self.curl = VectorField(
-            np.array([-d_z, d_r + value / space.points[0][..., None]]), space.cell_nodes, space.volumes
-        )
+        self.curl = curl(space)
         self._standing_load = space.summed(self.curl.work(self.coercivity))
         self._set_walls(walls)
 
@@ -95,9 +109,10 @@ class Magnetostatics:
         self._given[space.boundary_nodes(*walls.flux_tight)] = 0
         self._held = space.boundary_nodes(*walls.flux_tight, *walls.potentials)
         self._master = space.masters(walls.tied, preferred=self._held)
-        self._held = np.flatnonzero(np.isin(self._master, self._held))
-        self._given = self._given[self._master]
-        self._pattern = Pattern(self._master[space.cell_nodes], np.setdiff1d(self._master, self._held), space.size)
+        held = np.zeros(space.size, dtype=bool)
+        held[self._held] = True
+        self._held, self._given = held[self._master], self._given[self._master]
+        self._factorise = _factoriser(space, self._master, self._held)
         self._surface = np.zeros(
             space.cell_nodes.shape + space.cell_nodes.shape[1:]
         )  # the walls' part of each cell's matrix
@@ -123,17 +138,16 @@ class Magnetostatics:
     ) -> "MagneticField":
         """Newton's method on the convex energy, from zero or from a field on any mesh of the same domain."""
         load = self.current_load(current_density) + self._standing_load
-        A = self._given.copy()
+        A, opening = self._given.copy(), 0
         if start is not None and (load.any() or A.any()):
-            A = (start.potential if start.model is self else start.potential_at(self.space.nodes, nearest=True))[
-                self._master
-            ]
-            A[self._held] = self._given[self._held]
+            A = start.potential if start.model is self else start.potential_at(self.space.nodes, nearest=True)
+            A = np.where(self._held, self._given, A[self._master])
+        elif self._nonlinear and not any(curve.has_kink for curve, _ in self._nonlinear):
+            A, opening = self._opening(load)
         B = self.curl.of(A)
-        for iteration in range(1, _MOST_ITERATIONS + 1):
+        for iteration in range(opening + 1, _MOST_ITERATIONS + 1):
             H, tangent = self.linearised(B)
-            work = self.space.summed(self.curl.work(H)) + self.surface_work(A)
-            solve = self._tied(self._pattern.factorise(tangent + self._surface))
+            work, solve = self._work(H, A), self._solver(tangent)
             step = solve(load - work)
             decrement, dB = step @ (load - work), self.curl.of(step)
             if not self._nonlinear or abs(decrement) <= tolerance**2 * abs(work @ A):
@@ -144,6 +158,31 @@ class Magnetostatics:
             f"the magnetic field did not converge in {_MOST_ITERATIONS} Newton steps; look for a kink in a B-H curve"
         )
 
+    def _opening(self, load: np.ndarray) -> tuple[np.ndarray, int]:
+        """A first guess, and the steps that it took.
+
+        A linear step overshoots the knee, and Newton's method is slow to come back from there. So these steps
+        linearise each curve where it has the H that the last step assumed, if that comes before the step's B.
+        At a kink they would do more harm than good.
+        """
+        A, B = self._given, self.curl.of(self._given)
+        about = np.zeros_like(B)
+        for steps in count(1):
+            H, tangent = self.linearised(about)
+            H += _times(tangent, B - about)
+            residual = load - (work := self._work(H, A))
+            step = self._solver(tangent)(residual)
+            A = A + step
+            if steps == _OPENING_STEPS or step @ residual <= _NEAR**2 * abs(work @ A):
+                break
+            dB = self.curl.of(step)
+            B, strength = B + dB, np.hypot(*(H + _times(tangent, dB)))
+            about = B.copy()
+            for curve, cells in self._nonlinear:
+                size = np.hypot(*B[:, cells]) + _NO_FIELD
+                about[:, cells] *= np.minimum(1, curve.rough_flux_density(strength[cells]) / size)
+        return A, steps
+
     def field_strength(self, B: np.ndarray) -> np.ndarray:
         """H + H_c for B, both as (axis, cell, quadrature point)."""
         H = self._reluctivity * B
@@ -153,8 +192,8 @@ class Magnetostatics:
             H[:, cells] = curve.field_strength(size) / size * own
         return H
 
-    def linearised(self, B: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """H, and each cell's ∫ curl v · ∂H/∂B curl u dV, where ∂H/∂B is dH/dB along the field and H/B across it."""
+    def linearised(self, B: np.ndarray) -> tuple[np.ndarray, Tensor]:
+        """H and ∂H/∂B, which is dH/dB along the field and H/B across it."""
         H, (rr, zz), rz = self._reluctivity * B, self._reluctivity.copy(), np.zeros_like(B[0])
         for curve, cells in self._nonlinear:
             own = B[:, cells]
@@ -168,12 +207,18 @@ class Magnetostatics:
                 extra * r * z,
                 secant + extra * z * z,
             )
-        return H, self.curl.matrices(rr, rz, zz)
+        return H, (rr, rz, zz)
 
     def surface_work(self, A: np.ndarray) -> np.ndarray:
         return self.space.summed((self._surface @ A[self.space.cell_nodes][..., None])[..., 0])
 
-    def _tied(self, solve: Solver) -> Solver:
+    def _work(self, H: np.ndarray, A: np.ndarray) -> np.ndarray:
+        """∫ H · curl v dV, with the walls' part."""
+        return self.space.summed(self.curl.work(H)) + self.surface_work(A)
+
+    def _solver(self, tangent: Tensor) -> Solver:
+        """Of ∫ curl v · ∂H/∂B curl u dV, with the walls' part."""
+        solve = self._factorise(self.curl.matrices(*tangent) + self._surface)
         return lambda load: solve(np.bincount(self._master, load, len(load)))[self._master]
 
     def _energy_slope(
@@ -231,11 +276,12 @@ class MagneticField:
 
     def volume_fraction_above(self, flux_density: float, *regions: str) -> float:
         cells = self.model.space.mesh.cells_in(regions)
-        return float(np.average(self.flux_density[cells] > flux_density, weights=self.model.space.volumes[cells]))
+        volumes = self.model.space.volumes[cells]
+        return float(volumes[self.flux_density[cells] > flux_density].sum() / volumes.sum())
 
     def energy_imbalance(self) -> float:
         """∫ H·B dV against the work of the sources, which are equal once Newton's method has converged."""
         model, A = self.model, self.potential
-        work = model.space.summed(model.curl.work(model.field_strength(self.B))) + model.surface_work(A)
+        work = model._work(model.field_strength(self.B), A)
         free = A - model._given  # a given potential does work of its own
         return abs(float((work - self.load) @ free / (work @ A))) if work @ A else 0.0

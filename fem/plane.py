@@ -2,30 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cache, cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-from skfem import Basis, ElementQuad2, ElementTriP2, FacetBasis, MeshQuad, MeshTri
-from skfem.mapping import MappingIsoparametric
 
 from meshes import Mesh
 
-ORDER = 5  # of the quadrature: one above that of the mass matrix, for the weight r
+if TYPE_CHECKING:  # these are imported on first use, since a small magnetic solve needs neither
+    from scipy import sparse
+    from skfem import Basis, FacetBasis
+
 _gauss_rule = cache(np.polynomial.legendre.leggauss)
 
 
 def ring(w: Any) -> np.ndarray:
     """Axisymmetric weight: dV = 2πr dr dz."""
     return 2 * np.pi * w.x[0]
-
-
-class _QuadMapping(MappingIsoparametric):
-    """scikit-fem inverts its map to 1e-12 of a cell, which rounding puts out of reach in a thin cell."""
-
-    def invF(self, x: np.ndarray, tind: np.ndarray | None = None) -> np.ndarray:
-        return super().invF(x, tind, newton_tol=1e-7)
 
 
 class Space:
@@ -38,11 +30,10 @@ class Space:
         self.areas: np.ndarray = self.basis.dx  # that each (cell, quadrature point) stands for
 
     @cached_property
-    def basis(self) -> Basis:
-        triangles = self.mesh.cells.shape[1] == 3
-        grid = (MeshTri if triangles else MeshQuad)(self.mesh.points.T.copy(), self.mesh.cells.T.copy())
-        mapping = None if triangles else _QuadMapping(grid, grid.elem(), grid.bndelem)
-        return Basis(grid, ElementTriP2() if triangles else ElementQuad2(), mapping, intorder=ORDER)
+    def basis(self) -> "Basis":
+        from fem.bases import on_cells
+
+        return on_cells(self.mesh)
 
     @cached_property
     def nodes(self) -> np.ndarray:
@@ -60,18 +51,23 @@ class Space:
         return np.asarray(self.basis.global_coordinates())
 
     @cached_property
-    def shapes(self) -> np.ndarray:
-        """The value, ∂/∂r and ∂/∂z of each shape function, as (3, cell, quadrature point, function)."""
-        table = np.array([[np.asarray(shape), *shape.grad] for shape, *_ in self.basis.basis])
-        return np.ascontiguousarray(table.transpose(1, 2, 3, 0))
+    def reference_shapes(self) -> np.ndarray:
+        """The value and both slopes of each shape function on the reference cell, as (3, point, function)."""
+        found = [self.basis.elem.lbasis(self.basis.X, k) for k in range(self.basis.Nbfun)]
+        return np.array([[value, *slopes] for value, slopes in found]).transpose(1, 2, 0).copy()
+
+    @cached_property
+    def inverse_map(self) -> np.ndarray:
+        """The slopes of the reference cell's axes, as (its axis, axis, cell, point)."""
+        return self.basis.mapping.invDF(self.basis.X)
 
     def at_points(self, values: np.ndarray) -> np.ndarray:
         """Nodal values as (cell, quadrature point)."""
-        return values[self.cell_nodes] @ self.shapes[0, 0].T
+        return values[self.cell_nodes] @ self.reference_shapes[0].T
 
     def to_nodes(self, amounts: np.ndarray) -> np.ndarray:
         """Share out an amount at each (cell, quadrature point) among the nodes."""
-        return self.summed(amounts @ self.shapes[0, 0])
+        return self.summed(amounts @ self.reference_shapes[0])
 
     def summed(self, by_cell: np.ndarray) -> np.ndarray:
         """The nodal sums of (cell, function) values."""
@@ -84,22 +80,16 @@ class Space:
             spread[self.mesh.regions[name]] = value
         return spread
 
-    def on_boundary(self, name: str) -> FacetBasis:
-        basis = self.basis
-        return FacetBasis(
-            basis.mesh,
-            basis.elem,
-            basis.mapping,
-            intorder=ORDER,
-            facets=self._facets(self.mesh.boundaries[name]),
-            dofs=basis.dofs,
-        )
+    def on_boundary(self, name: str) -> "FacetBasis":
+        from fem.bases import on_facets
+
+        return on_facets(self.basis, self._facets(self.mesh.boundaries[name]))
 
     def boundary_nodes(self, *names: str) -> np.ndarray:
         return self.nodes_on(np.vstack([np.zeros((0, 2), dtype=int), *(self.mesh.boundaries[name] for name in names)]))
 
     def nodes_on(self, edges: np.ndarray) -> np.ndarray:
-        return np.union1d(edges, self.middle_nodes(edges))
+        return np.flatnonzero(np.bincount(np.append(edges, self.middle_nodes(edges))))
 
     def middle_nodes(self, edges: np.ndarray) -> np.ndarray:
         return self.basis.facet_dofs[0, self._facets(edges)]
@@ -122,8 +112,10 @@ class Space:
         shapes = self._shapes_at(points, cells)
         return (shapes * values[self.cell_nodes[cells]].T).sum(axis=1)
 
-    def sampler(self, points: np.ndarray, cells: np.ndarray | None = None) -> tuple[sparse.csr_matrix, ...]:
+    def sampler(self, points: np.ndarray, cells: np.ndarray | None = None) -> "tuple[sparse.csr_matrix, ...]":
         """The same as three matrices, for many fields."""
+        from scipy import sparse
+
         cells = self.locate(points) if cells is None else cells
         where = np.tile(np.arange(len(cells)), self.cell_nodes.shape[1]), self.cell_nodes[cells].T.ravel()
         return tuple(
@@ -144,6 +136,9 @@ class Space:
         """For each node, the one that stands for all those tied to it: a preferred one, if any of them is."""
         if not tied:
             return np.arange(self.size)
+        from scipy import sparse
+        from scipy.sparse.csgraph import connected_components
+
         sides = [
             [
                 np.r_[

@@ -3,29 +3,29 @@
 from functools import cached_property
 
 import numpy as np
-from skfem import ElementTriP2
-from skfem.quadrature import get_quadrature
 
-from fem.plane import ORDER, Space, gauss_points
+from fem.plane import Space, gauss_points
 from meshes import Mesh
 
 _SIDES = np.array([(0, 1), (1, 2), (0, 2)])
-_LOCAL, _WEIGHTS = get_quadrature(ElementTriP2.refdom, ORDER)
+# Radon's seven points, which are exact to the fifth degree, in scikit-fem's order.
+_A, _B = (6 + np.array([1, -1]) * np.sqrt(15)) / 21
+_LOCAL = np.array([[1 / 3, _A, _B, 1 - 2 * _A, 1 - 2 * _B, _A, _B], [1 / 3, 1 - 2 * _A, 1 - 2 * _B, _A, _B, _A, _B]])
+_WEIGHTS = np.r_[9 / 80, np.tile(155 + np.array([1, -1]) * np.sqrt(15), 3) / 2400]
 
 
 def _reference_shapes(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """(value and the two slopes, ..., function) on the unit triangle."""
+    """(value and the two slopes, point, function) on the unit triangle."""
     w, zero = 1 - x - y, np.zeros_like(x)
     values = [w * (2 * w - 1), x * (2 * x - 1), y * (2 * y - 1), 4 * w * x, 4 * x * y, 4 * w * y]
     d_x = [1 - 4 * w, 4 * x - 1, zero, 4 * (w - x), 4 * y, -4 * y]
     d_y = [1 - 4 * w, zero, 4 * y - 1, -4 * x, 4 * x, 4 * (w - y)]
-    return np.moveaxis(np.array([values, d_x, d_y]), 1, -1)
-
-
-_AT_POINTS = _reference_shapes(*_LOCAL)
+    return np.array([values, d_x, d_y]).transpose(0, 2, 1)
 
 
 class TriangleSpace(Space):
+    reference_shapes = _reference_shapes(*_LOCAL).copy()
+
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
         corners, count = np.sort(mesh.cells, axis=1), len(mesh.points)
@@ -34,7 +34,7 @@ class TriangleSpace(Space):
         self.size = count + len(self._edge_keys)
         self._origins = mesh.points[corners[:, 0]]
         (a, c), (b, d) = self._spans = (mesh.points[corners[:, 1:]] - self._origins[:, None]).transpose(1, 2, 0)
-        self._inverse = np.array([[d, -b], [-c, a]]) / (a * d - b * c)  # (local axis, axis, cell)
+        self.inverse_map = (np.array([[d, -b], [-c, a]]) / (a * d - b * c))[..., None]
         self.areas = np.abs(a * d - b * c)[:, None] * _WEIGHTS
 
     @cached_property
@@ -45,13 +45,6 @@ class TriangleSpace(Space):
     @cached_property
     def points(self) -> np.ndarray:
         return self._origins.T[..., None] + self._spans.transpose(1, 2, 0) @ _LOCAL
-
-    @cached_property
-    def shapes(self) -> np.ndarray:
-        gradients = (self._inverse.transpose(1, 2, 0) @ _AT_POINTS[1:].reshape(2, -1)).reshape(
-            2, -1, *_AT_POINTS.shape[1:]
-        )
-        return np.concatenate([np.broadcast_to(_AT_POINTS[0], (1, *gradients.shape[1:])), gradients])
 
     def middle_nodes(self, edges: np.ndarray) -> np.ndarray:
         count = len(self.mesh.points)
@@ -77,7 +70,7 @@ class TriangleSpace(Space):
         return cells, x, normal[..., None], 2 * np.pi * x[0] * lengths[:, None] * weights, shapes
 
     def _shapes_at(self, points: np.ndarray, cells: np.ndarray) -> np.ndarray:
-        inverse = self._inverse[..., cells]
+        inverse = self.inverse_map[..., cells, 0]
         value, *slopes = _reference_shapes(*(inverse * (points - self._origins[cells].T)).sum(axis=1)).transpose(
             0, 2, 1
         )

@@ -79,8 +79,8 @@ class Mesh:
 
     def areas(self) -> np.ndarray:
         """The signed area of each plane cell."""
-        x, y = (self.points[self.cells] - self.points[self.cells[:, :1]]).transpose(2, 0, 1)
-        return (x * np.roll(y, -1, axis=1) - y * np.roll(x, -1, axis=1)).sum(axis=1) / 2
+        x, y = (axis[self.cells.T[1:]] - axis[self.cells[:, 0]] for axis in self.points.T)
+        return (x[:-1] * y[1:] - y[:-1] * x[1:]).sum(axis=0) / 2
 
     def _edges(self, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each distinct edge of the cells, and how many of them use it."""

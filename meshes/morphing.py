@@ -6,7 +6,7 @@ import numpy as np
 
 from meshes.mesh import Mesh
 
-_STEP = 1.4  # so that no span is stretched by over 18 %
+_STEP = 1.6  # so that no span is stretched by over 27 %
 
 
 def rounded(length: float) -> float:

@@ -59,8 +59,13 @@ def surroundings(region: str, radius: float, *, upper_half: bool = False) -> Sha
     return Shape(region, [(0.0, 0.0), *arc] if upper_half else arc)
 
 
-def triangulate(shapes: Sequence[Shape], refinements: Sequence[Refinement], *, growth: float, largest: float) -> Mesh:
-    """Mesh the shapes as one connected domain. Cell size rises by `growth` times the distance from a refinement."""
+def triangulate(
+    shapes: Sequence[Shape], refinements: Sequence[Refinement], *, growth: float, largest: float, smoothed: bool = True
+) -> Mesh:
+    """Mesh the shapes as one connected domain. Cell size rises by `growth` times the distance from a refinement.
+
+    Smoothing takes a fifth of the time, and does little for a steeply graded mesh.
+    """
     outlines = [np.array([*shape.corners, shape.corners[0]], dtype=float) for shape in shapes]
     pieces = faces(outlines)
     x, y = shapely.get_coordinates(shapely.point_on_surface(pieces)).T
@@ -68,7 +73,7 @@ def triangulate(shapes: Sequence[Shape], refinements: Sequence[Refinement], *, g
     for number, outline in enumerate(outlines):
         owner[shapely.contains_xy(shapely.polygons(outline), x, y)] = number
     owned = [(shapes[owner[n]].region, pieces[n]) for n in np.argsort(owner, kind="stable") if owner[n] >= 0]
-    return mesh_faces(owned, refinements, growth=growth, largest=largest)
+    return mesh_faces(owned, refinements, growth=growth, largest=largest, smoothed=smoothed)
 
 
 def mesh_faces(
@@ -79,6 +84,7 @@ def mesh_faces(
     largest: float,
     whole: Sequence[np.ndarray] = (),
     follow_short_edges: bool = False,
+    smoothed: bool = True,
 ) -> Mesh:
     """Mesh polygons that meet edge to edge, each with its region. The edges of the lines in `whole` are not divided."""
     scale = 2.0 ** np.round(
@@ -88,6 +94,7 @@ def mesh_faces(
         owners = _draw(gmsh, owned, scale, whole)
         _set_sizes(gmsh, refinements, growth, largest, scale)
         gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", follow_short_edges)
+        gmsh.option.setNumber("Mesh.Smoothing", smoothed)
         gmsh.model.mesh.generate(2)
         return _collect(gmsh, owners, scale)
 

@@ -32,7 +32,7 @@ class Case:
     def with_overrides(self, overrides: Mapping[str, Any]) -> "Case":
         """A new case with other values at some dotted paths. None removes a key."""
         changed = copy.copy(self)
-        files = DataFiles(self._files.folder, self._files.contents)
+        files = DataFiles(self._files.folder, self._files)
         changed._read(_overridden(self._data, overrides, self.name), files, self.name)
         return changed
 

@@ -4,8 +4,8 @@ import textwrap
 from typing import Any
 
 import numpy as np
-from scipy.constants import zero_Celsius
 
+from fem.constants import ZERO_CELSIUS
 from studies import summary, units
 from studies.library import LIBRARY
 from studies.properties import CurrentDensityLaw, StressLaw, ViscosityLaw
@@ -44,12 +44,12 @@ def _curve(key: str, value: Any) -> tuple[str, str, np.ndarray, np.ndarray] | No
         return "H [kA/m]", value["columns"][1], H[H <= 4e5] / 1e3, values[H <= 4e5]
     if isinstance(value, dict) and key in _LAWS:
         law = _LAWS[key].model_validate(value)
-        low, high = law.limits(zero_Celsius + 40)
-        T = np.linspace(max(low, zero_Celsius + 10), min(high, zero_Celsius + 120), 80)
+        low, high = law.limits(ZERO_CELSIUS + 40)
+        T = np.linspace(max(low, ZERO_CELSIUS + 10), min(high, ZERO_CELSIUS + 120), 80)
         return (
             "Temperature [°C]",
             with_unit(key.replace("_", " "), units.label(law.quantity.unit)),
-            T - zero_Celsius,
+            T - ZERO_CELSIUS,
             law.at(T),
         )
     return None

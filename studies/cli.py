@@ -1,6 +1,9 @@
 """The slipfield command."""
 
+import atexit
+import gc
 import io
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -224,6 +227,10 @@ def _options(
 
 
 def main() -> None:
+    # Start-up is most of a small run. It makes little garbage, and the solvers use one BLAS thread anyway.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console lacks some unit signs

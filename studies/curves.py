@@ -1,6 +1,7 @@
 """Material curves in a case: a file name, a file with options, or rows written in place."""
 
 from functools import lru_cache
+from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -59,18 +60,30 @@ class Tabulated(Table):
     @model_validator(mode="after")
     def _load(self, info: ValidationInfo) -> Self:
         self.require_one_of("file", "rows")
+        files: DataFiles = info.context or DataFiles(Path())
+        description, remarks = (
+            (type(self), self.file, self.columns, self.decimal, self.sheet, self.rows),
+            len(files.remarks),
+        )
+        if description in files.tables:
+            self._values = files.tables[description]
+        else:
+            self._parse(info.context)
+            if len(files.remarks) == remarks:
+                files.tables[description] = self._values
+        return self
+
+    def _parse(self, files: DataFiles | None) -> None:
         if self.file is None:
             if self.columns is None:
                 raise BadKey("columns", f"missing; name them like {[column.heading for column in self.wanted]}")
-            self._take(inline_table(self.columns, self.rows or (), self.wanted), info.context)
-            return self
-        assert info.context is not None
-        content = info.context.read(self.file)
+            return self._take(inline_table(self.columns, self.rows or (), self.wanted), files)
+        assert files is not None
+        content = files.read(self.file)
         try:
-            self._take(read_table(content, self.wanted, self.columns, self.decimal, self.sheet), info.context)
+            self._take(read_table(content, self.wanted, self.columns, self.decimal, self.sheet), files)
         except ValueError as error:
             raise ValueError(f"{self.file}: {error}") from None
-        return self
 
     def _take(self, reading: Reading, files: DataFiles | None) -> None:
         self._values = self.checked(self.tidied(reading.values, files))

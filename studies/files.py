@@ -3,7 +3,7 @@
 import codecs
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
@@ -68,9 +68,11 @@ def decode(content: bytes) -> str:
 class DataFiles:
     """The files that a case names. Each is read once, and then travels with the case."""
 
-    def __init__(self, folder: Path, contents: Mapping[str, bytes] | None = None) -> None:
+    def __init__(self, folder: Path, earlier: "DataFiles | None" = None) -> None:
         self.folder = folder
-        self.contents = dict(contents or {})
+        self.contents: dict[str, bytes] = dict(earlier.contents) if earlier else {}
+        # Tables that were read without a remark, by their description, so that a sweep reads each once.
+        self.tables: dict[Hashable, Any] = dict(earlier.tables) if earlier else {}
         self.remarks: list[tuple[str, Any]] = []  # a warning, with a plot or None, for each doubt about a file
 
     def read(self, name: str) -> bytes:

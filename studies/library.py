@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -24,6 +24,7 @@ def _rows(H: np.ndarray, heading: str, values: np.ndarray) -> dict[str, Any]:
     return {"columns": ["H [A/m]", heading], "rows": np.column_stack([H, values]).tolist()}
 
 
+@cache
 def _steel_1010() -> dict[str, Any]:
     H = np.r_[0, np.geomspace(50, 2e6, 70)]
     fitted_terms = ((1.515669, 578.2541, 2.438813), (0.276308, 11061.90, 5.707122), (0.283223, 41834.51, 2.779947))
@@ -31,6 +32,7 @@ def _steel_1010() -> dict[str, Any]:
     return {"bh_curve": _rows(H, "B [T]", polarisation + MU0 * H)}
 
 
+@cache
 def _carlson(iron: float, **known: str) -> dict[str, Any]:
     H = np.r_[np.arange(0, 3e5, 2.5e3), np.arange(3e5, 1.01e6, 2e4)]
     return {

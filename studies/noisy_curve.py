@@ -1,7 +1,6 @@
 """A smooth, rising B-H curve through digitised points that scatter."""
 
 import numpy as np
-import scipy  # its subpackages load on first use
 
 from fem.magnetisation import MU0
 
@@ -29,6 +28,8 @@ def is_noisy(H: np.ndarray, B: np.ndarray) -> bool:
 
 def fitted(H: np.ndarray, B: np.ndarray) -> np.ndarray:
     """Rows of (H, B). The polarisation is a sum of saturating steps with positive weights, so it cannot fall."""
+    from scipy.optimize import nnls
+
     H, B = H[H > 0], B[H > 0]
     knees = np.geomspace(H[0] / 2, 3 * H[-1], int(3 * np.log(6 * H[-1] / H[0])) + 2)
 
@@ -36,6 +37,6 @@ def fitted(H: np.ndarray, B: np.ndarray) -> np.ndarray:
         x = at[:, None] / knees
         return np.hstack([x / np.sqrt(1 + x**2), x**2 / (1 + x**2), (x / (1 + x**4) ** 0.25)])
 
-    weights, _ = scipy.optimize.nnls(steps(H), B - MU0 * H, maxiter=100 * len(knees))
+    weights, _ = nnls(steps(H), B - MU0 * H, maxiter=100 * len(knees))
     dense = np.geomspace(H[0], H[-1], 60)
     return np.vstack([(0, 0), np.column_stack([dense, steps(dense) @ weights + MU0 * dense])])

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, StrictFloat, create_model, model_serializer, model_validator
-from scipy.constants import zero_Celsius
 
+from fem.constants import ZERO_CELSIUS
 from studies import units
 from studies.curves import Tabulated
 from studies.errors import BadKey
@@ -60,7 +60,7 @@ class Property(Table):
         """A table is constant beyond its ends; a formula runs on. Callers check `limits`."""
         T = np.asarray(temperature, dtype=float)
         if self.polynomial is not None:
-            return self._scale * np.polynomial.polynomial.polyval(T - zero_Celsius, self.polynomial)
+            return self._scale * np.polynomial.polynomial.polyval(T - ZERO_CELSIUS, self.polynomial)
         if self.table is not None:
             known, values = self.table.values
             return (
@@ -83,7 +83,7 @@ class Property(Table):
             if self.at(start) < 0:
                 return np.inf, -np.inf
             roots = np.polynomial.Polynomial(self.polynomial).trim().roots()
-            zeros = zero_Celsius + roots[np.abs(roots.imag) < 1e-9].real
+            zeros = ZERO_CELSIUS + roots[np.abs(roots.imag) < 1e-9].real
             low, high = zeros[zeros < start].max(initial=low), zeros[zeros >= start].min(initial=high)
         return float(low), float(high)
 

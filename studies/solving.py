@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from fem.errors import NoSolutionError
-from fem.linear import one_thread
+from fem.threads import one_thread
 from meshes import MeshError
 from studies import calibration, study
 from studies.case import Case

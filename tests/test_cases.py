@@ -121,3 +121,14 @@ def test_a_library_name_stands_for_its_table_and_can_be_overridden():
 )
 def test_an_override_is_toml_or_else_a_string(text, value):
     assert parse_override(text) == ("a.b", value)
+
+
+def test_overrides_reread_a_curve_that_changed_and_repeat_a_remark():
+    def steel(rows):
+        return {"steel.bh_curve": {"columns": ["H [A/m]", "B [T]"], "rows": rows}}
+
+    case = example("mr-clutch", steel([[100, 1.0], [1e4, 2.0]])).with_overrides({"steel.bh_curve.rows.1.1": 1.8})
+    assert case.resolved()["steel"]["bh_curve"]["rows"][-1] == [1e4, 1.8]
+    noisy = case.with_overrides(steel([[10 * 2.0**n, 2 - 2 / (n + 2) + 0.02 * (-1) ** n] for n in range(14)]))
+    again = studies.run(noisy.with_overrides({"coil.current": "1 A"}), quick=True)
+    assert any("do not rise steadily" in warning for warning in again.warnings)

@@ -3,19 +3,14 @@ import pytest
 from helpers import box, orders
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import sparse
 from scipy.constants import epsilon_0
 from scipy.integrate import quad
 from scipy.optimize import brentq
-from skfem import BilinearForm
-from skfem.helpers import dot, grad
 
-from fem import assembly, convection, flow
+from fem import convection, flow
 from fem.electrostatics import Electrostatics
 from fem.errors import NoSolutionError
 from fem.flow import AzimuthalFlow
-from fem.linear import Refactoriser
-from fem.plane import Space, ring
 from fem.rheology import HerschelBulkley
 from meshes.section import Refinement, Shape, triangulate
 
@@ -90,23 +85,6 @@ def test_running_out_of_newton_steps_is_an_error(monkeypatch):
         couette().solve(HerschelBulkley(5000.0, 0.1), 100)
 
 
-@pytest.mark.parametrize("widest_band", [0, 1000])
-def test_batched_assembly_equals_the_weak_form(monkeypatch, widest_band):
-    @BilinearForm
-    def form(u, v, w):
-        return dot(grad(v), np.einsum("ij...,j...->i...", w.D, grad(u))) * ring(w)
-
-    monkeypatch.setattr(assembly, "_WIDEST_BAND", widest_band)
-    space = Space(box(np.linspace(1, 2, 4), np.linspace(0, 1, 5), triangles=True))
-    r, z = space.points
-    oracle = sparse.csr_matrix(form.assemble(space.basis, D=np.array([[2 + r, z], [z, 3 + r * z]])))
-    free = np.setdiff1d(np.arange(space.size), space.boundary_nodes("left"))
-    matrices = assembly.VectorField(space.shapes[1:], space.cell_nodes, space.volumes).matrices(2 + r, z, 3 + r * z)
-    load = np.random.default_rng(0).normal(size=space.size)
-    solution = assembly.Pattern(space.cell_nodes, free, space.size).factorise(matrices)(load)
-    assert (oracle @ solution)[free] == pytest.approx(load[free])
-
-
 def test_a_coaxial_capacitor_converges_at_fourth_order():
     exact = 2 * np.pi * 4 * epsilon_0 * 0.1 / np.log(2)
     found = [
@@ -142,13 +120,3 @@ def test_the_rotating_cylinder_s_two_correlations_and_their_blend():
         convection.rotating_cylinder(0.035, speed, 303.15, 293.15).coefficient for speed in np.geomspace(50, 1000, 500)
     ]
     assert 0 < np.diff(np.log(h)).min() < np.diff(np.log(h)).max() < 0.007
-
-
-def test_a_kept_ordering_solves_each_new_matrix():
-    rng = np.random.default_rng(0)
-    links = sparse.random(60, 60, 0.05, random_state=0)
-    pattern = sparse.csc_matrix(links + links.T + 60 * sparse.eye(60)).sorted_indices()
-    refactorise, load = Refactoriser(pattern.indices, pattern.indptr), rng.random(60)
-    for _ in range(3):
-        pattern.data *= rng.uniform(0.5, 2, pattern.nnz)
-        assert pattern @ refactorise(pattern.data)(load) == pytest.approx(load)

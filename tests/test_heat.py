@@ -3,7 +3,8 @@ import pytest
 from helpers import box, orders, value_at
 from scipy.constants import Stefan_Boltzmann
 
-from fem.heat import Conduction, Conductor, Film, radiation_coefficient
+from fem.heat import Conduction, Conductor, Film
+from fem.radiation import radiation_coefficient
 from fem.stepping import Integrator
 
 

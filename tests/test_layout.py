@@ -59,3 +59,13 @@ assert not {{"matplotlib", "pyvista", "vtk", "vtkmodules"}} & set(sys.modules)
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
     written = {path.name for path in (tmp_path / "mr-clutch-results").iterdir()}
     assert written == {"result.json", "gap-profile.csv", "torque-current.csv"}
+
+
+def test_a_quick_magnetic_solve_imports_no_scipy(tmp_path):
+    script = f"""
+import sys
+from studies.cli import app
+app(["run", {str(EXAMPLES / "mr-clutch.toml")!r}, "--quick", "--no-report"], standalone_mode=False)
+assert not {{"scipy", "skfem", "pint"}} & set(sys.modules)
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)

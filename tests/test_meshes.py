@@ -48,7 +48,7 @@ def test_clutch_regions_have_their_areas_and_are_connected(seed):
 def test_the_space_of_plain_arrays_equals_scikit_fem_s():
     mesh = magnetic_mesh(studies.Case(random_cases.mr_clutch(0))._inputs.geometry, -1)
     fast, oracle = TriangleSpace(mesh), Space(mesh)
-    for name in ("cell_nodes", "nodes", "points", "areas", "shapes"):
+    for name in ("cell_nodes", "nodes", "points", "areas", "reference_shapes", "inverse_map"):
         assert np.allclose(
             getattr(fast, name), getattr(oracle, name), rtol=1e-8, atol=1e-12 * abs(getattr(oracle, name)).max()
         ), name

@@ -7,6 +7,7 @@ import studies
 from fem.magnetisation import MU0
 from studies.library import LIBRARY
 from studies.mr_clutch import section
+from studies.mr_clutch.field import ClutchField, circuit
 
 
 def quick(overrides=None):
@@ -110,3 +111,15 @@ def test_the_estimate_covers_the_error_of_a_random_clutch(seed):
             <= result.error_estimate[key]
             <= 0.005 * result.results[key]
         )
+
+
+def test_the_opening_steps_save_work_and_leave_the_answer(monkeypatch):
+    def solved():
+        clutch = example("mr-clutch")._inputs
+        return ClutchField.solve(clutch, circuit(clutch, 0), clutch.current, None).field
+
+    opened = solved()
+    monkeypatch.setattr("fem.magnetostatics.Magnetostatics._opening", lambda self, load: (0 * load, 0))
+    plain = solved()
+    assert opened.iterations < plain.iterations
+    assert opened.potential == pytest.approx(plain.potential, abs=1e-7 * plain.potential.max())

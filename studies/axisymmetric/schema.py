@@ -18,7 +18,7 @@ from studies import library
 from studies.axisymmetric.expressions import UNITS, Parameters
 from studies.axisymmetric.imported import with_drawing
 from studies.axisymmetric.layout import Layout
-from studies.clutch.control import Control
+from studies.clutch.control_schema import Control
 from studies.clutch.er import ERFluid, EROperation
 from studies.clutch.mr import MRFluid
 from studies.clutch.schema import Calibration, Cooling, Duty, Thermal

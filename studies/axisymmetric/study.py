@@ -14,7 +14,7 @@ from studies.axisymmetric import machine, magnetics
 from studies.axisymmetric.layout import SPACE
 from studies.axisymmetric.magnetics import Circuitry
 from studies.axisymmetric.schema import Section
-from studies.clutch import control, lumping, pipeline, torque_map
+from studies.clutch import lumping, outputs, pipeline, torque_map
 from studies.clutch.machine import Setup
 from studies.clutch.network import Network
 from studies.errors import BadKey
@@ -23,7 +23,7 @@ from viz.exhibits import Field, Scene
 
 _MOST_UNKNOWNS = 80_000  # a mesh with more is not refined again
 
-OUTPUTS = pipeline.OUTPUTS | control.OUTPUTS | {"field_integral": Output("Integral of H·B over all space", "J")}
+OUTPUTS = outputs.FLOW_AND_HEAT | outputs.CONTROL | {"field_integral": Output("Integral of H·B over all space", "J")}
 _STATIC = "The magnetic field is static: no eddy currents, hysteresis or demagnetisation."
 
 

@@ -2,19 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Self
 
 import numpy as np
 import scipy  # its subpackages load on first use
-from pydantic import StrictBool, model_validator
-from scipy.constants import zero_Celsius
 
+from fem.constants import ZERO_CELSIUS
 from fem.errors import NoSolutionError
-from studies.clutch.schema import TIME, TimeTable
-from studies.errors import BadKey
-from studies.schema import In, Inertia, Table
-from studies.study import Output, Solution
-from studies.tables import Column
+from studies.clutch.control_schema import Control
+from studies.study import Solution
 from studies.units import written
 from viz.exhibits import Axis, Chart, Panel
 
@@ -22,71 +17,11 @@ _RPM = np.pi / 30
 _PAPER_SCHEDULE = np.array([[0, 30], [10, 30], [90, 70], [110, 70]])  # s and °C; the paper gives no times
 _SAMPLES = 2001
 _LOCKED = 1e-3  # slip, over the input speed
-Positive = Annotated[float, In("s")]
-
-OUTPUTS = {
-    "tracking_error": Output("Control: torque error over peak demand", "1", "%"),
-    "tracking_error_mismatched": Output("Control: the same with the plant's lags off", "1", "%"),
-    "speed_error": Output("Control: fan speed error over its peak", "1", "%"),
-    "peak_current": Output("Control: highest current", "A"),
-    "unreachable_fraction": Output("Control: share of the time out of reach", "1", "%"),
-}
-
-
-class Schedule(TimeTable):
-    wanted = (
-        TIME,
-        Column("coolant temperature", "K", ("temperature", "coolant"), optional=True),
-        Column("fan speed", "rad/s", ("speed",), optional=True),
-        Column("torque", "N*m", ("demand", "demanded torque"), optional=True),
-    )
-
-    def checked(self, table: np.ndarray) -> np.ndarray:
-        if (~np.isnan(table[0, 1:])).sum() > 1:
-            raise ValueError(
-                "it holds more than one of coolant temperature, fan speed and torque; keep the one to follow"
-            )
-        return super().checked(table)
-
-
-class AirLoad(Table):
-    """The fan's torque at one speed. It goes as the square of the speed."""
-
-    torque: Annotated[float, In("N*m")]
-    speed: Annotated[float, In("rad/s")]
-
-
-class Control(Table):
-    input_speed: Annotated[float, In("rad/s")]
-    max_current: Annotated[float, In("A")]
-    min_current: Annotated[float, In("A", "not negative")] = 0.0
-    schedule: Schedule | None = None
-    """Time, with coolant temperature, fan speed or torque. By default the coolant warms from 30 to 70 °C in 80 s."""
-    fan_inertia: Inertia = 0.00762
-    air_load: AirLoad | None = None
-    supply_lag: Positive = 0.303
-    fluid_lag: Positive = 0.153
-    smoothing: Positive = 1.0
-    """The time constant of each of three lags that round the schedule's corners, which no plant could follow."""
-    surface_slope: Annotated[float, In("1/s")] = 1.0
-    """c in Eq. 13."""
-    lag_error: Annotated[float, In("1", "not negative")] = 0.3
-    """By how much the plant's lags are off, either way, in the test of robustness."""
-    as_printed: StrictBool = False
-    """Leave out the clutch's own drag, as the paper does."""
-
-    @model_validator(mode="after")
-    def _has_room(self) -> Self:
-        if self.min_current >= self.max_current:
-            raise BadKey("max_current", "must be more than min_current")
-        if self.lag_error >= 1:
-            raise BadKey("lag_error", "must be below 1; write 30 % as 0.3")
-        return self
 
 
 def fan_speed(coolant: np.ndarray) -> np.ndarray:
     """Eq. 18, made continuous."""
-    return _RPM * np.interp(coolant - zero_Celsius, (35, 70), (1000, 3500))
+    return _RPM * np.interp(coolant - ZERO_CELSIUS, (35, 70), (1000, 3500))
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +39,7 @@ class _Loop:
     def __init__(self, control: Control, clutch: TorqueMap) -> None:
         self.control, self.clutch = control, clutch
         absent = np.full(4, np.nan)
-        paper = _PAPER_SCHEDULE[:, 0], _PAPER_SCHEDULE[:, 1] + zero_Celsius, absent, absent
+        paper = _PAPER_SCHEDULE[:, 0], _PAPER_SCHEDULE[:, 1] + ZERO_CELSIUS, absent, absent
         times, coolant, speed, torque = control.schedule.values if control.schedule else paper
         self.times: np.ndarray = times
         self.by_torque = not np.isnan(torque[0])

@@ -1,8 +1,8 @@
 """Curves and pictures of any clutch's flow and heat."""
 
 import numpy as np
-from scipy.constants import zero_Celsius
 
+from fem.constants import ZERO_CELSIUS
 from meshes import Mesh
 from studies import sections, units
 from studies.clutch.body import MeshedBody
@@ -28,7 +28,7 @@ def duty_chart(state: State) -> Chart:
     rises = [state.rise_at(time) for time in times]
     points = list(zip(rises, slips, drives, strict=True))
     torque = [found.field_torque + found.viscous_torque for found in (body.sources(*point) for point in points)]
-    start = setup.cooling.ambient - zero_Celsius
+    start = setup.cooling.ambient - ZERO_CELSIUS
     temperatures = {name: start + np.array(rises) @ weights for name, weights in body.means.items()}
     temperatures["hottest fluid"] = start + np.array([body.hottest(*point) for point in points])
     unit = units.usual_unit(setup.drive_unit)
@@ -71,7 +71,7 @@ def gap_charts(state: State, body: MeshedBody) -> list[Chart]:
     if cooling := body.setup.cooling:
         panels.append(
             Panel(
-                "Temperature", "°C", {"": cooling.ambient - zero_Celsius + body.space.sampler(points)[0] @ state.rise}
+                "Temperature", "°C", {"": cooling.ambient - ZERO_CELSIUS + body.space.sampler(points)[0] @ state.rise}
             )
         )
     caption = (
@@ -129,7 +129,7 @@ def scenes(state: State, body: MeshedBody) -> list[Scene]:
         parts = field(
             "clutch-temperature",
             body.space.subdivided(),
-            {sections.TEMPERATURE: cooling.ambient - zero_Celsius + state.rise},
+            {sections.TEMPERATURE: cooling.ambient - ZERO_CELSIUS + state.rise},
         )
         when = "At the end of the duty." if state.steps else "In equilibrium."
         shown += [

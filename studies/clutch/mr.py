@@ -5,7 +5,6 @@ from functools import cache, lru_cache
 from typing import Annotated, Any, Self
 
 import numpy as np
-import scipy  # its subpackages load on first use
 from pydantic import model_validator
 
 from fem.magnetisation import BHCurve
@@ -115,9 +114,11 @@ def yield_stresses(
 
     if currents is None:
         return cache(lambda current: stress(solve(current, None).flux_density_at(points)))
+    from scipy.interpolate import CubicSpline
+
     fields = [solve(currents[0], None)]
     for current in currents[1:]:
         fields.append(solve(current, fields[-1]))
     cells = fields[0].model.space.locate(points)
-    spline = scipy.interpolate.CubicSpline(currents, [field.flux_density_at(points, cells) for field in fields])
+    spline = CubicSpline(currents, [field.flux_density_at(points, cells) for field in fields])
     return lru_cache(maxsize=4)(lambda current: stress(spline(current if currents[0] < 0 else abs(current))))

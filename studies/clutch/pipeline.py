@@ -4,36 +4,21 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from scipy.constants import zero_Celsius
 
 from fem import convection
+from fem.constants import ZERO_CELSIUS
 from studies.accuracy import Measure, headline, refine, share_of_region
 from studies.clutch import exhibits, thermal
 from studies.clutch.body import MeshedBody
 from studies.clutch.machine import Setup
 from studies.clutch.schema import Operation
 from studies.clutch.thermal import State
-from studies.study import Check, Output, Solution
+from studies.study import Check, Solution
 from studies.units import written
 
 _MOST_UNKNOWNS = 30_000  # a mesh with more is not refined again; in a duty, one with a fifth as many
-_HOTTER_THAN_MOST_FLUIDS = zero_Celsius + 150
+_HOTTER_THAN_MOST_FLUIDS = ZERO_CELSIUS + 150
 
-OUTPUTS = {
-    "torque": Output("Torque", "N*m"),
-    "field_torque": Output("Torque from the yield stress", "N*m"),
-    "viscous_torque": Output("Torque from the viscosity", "N*m"),
-    "friction_torque": Output("Torque from seals and bearings", "N*m"),
-    "fluid_temperature": Output("Mean fluid temperature", "K"),
-    "peak_temperature": Output("Hottest fluid", "K"),
-    "surface_temperature": Output("Mean surface temperature", "K"),
-    "coil_temperature": Output("Mean coil temperature", "K"),
-    "shear_power": Output("Heat from shear", "W"),
-    "joule_power": Output("Electric heat", "W"),
-    "film_coefficient": Output("Film coefficient, with radiation", "W/(m^2*K)"),
-    "rigid_fraction": Output("Rigid share of the fluid", "1", "%"),
-    "capacitance": Output("Capacitance", "F", "pF"),
-}
 # These follow the edge of a rigid zone, or a sharp corner, and so converge slowly.
 _ONLY_ESTIMATED = ("peak_temperature", "field_torque", "viscous_torque", "film_coefficient")
 

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import StrictBool, model_validator
 
 from fem.convection import rotating_cylinder
-from fem.heat import radiation_coefficient
+from fem.radiation import radiation_coefficient
 from studies.curves import Tabulated
 from studies.errors import BadKey
 from studies.library import Material

@@ -8,7 +8,8 @@ import scipy  # its subpackages load on first use
 
 from fem.errors import NoSolutionError
 from studies.clutch.body import Body, MeshedBody
-from studies.clutch.control import Control, TorqueMap, simulate
+from studies.clutch.control import TorqueMap, simulate
+from studies.clutch.control_schema import Control
 from studies.clutch.machine import Setup
 from studies.study import Solution
 

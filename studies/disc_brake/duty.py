@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from fem.errors import NoSolutionError
-from fem.heat import radiation_coefficient
+from fem.radiation import radiation_coefficient
 from fem.stepping import Integrator, Step
 from studies.disc_brake import lumped
 from studies.disc_brake.history import Application, History, Recorder

@@ -1,7 +1,7 @@
 """The ER cylinder clutch from its case to its solution."""
 
 from fem.errors import NoSolutionError
-from studies.clutch import er, flywheel, lumping, pipeline
+from studies.clutch import er, flywheel, lumping, outputs, pipeline
 from studies.clutch.machine import Part, Setup
 from studies.clutch.network import Network
 from studies.er_cylinder import lumped
@@ -10,7 +10,7 @@ from studies.er_cylinder.section import section
 from studies.study import Lumping, Output, Solution, Study
 
 OUTPUTS = (
-    pipeline.OUTPUTS
+    outputs.FLOW_AND_HEAT
     | {
         "circuit_fluid_temperature": Output("Fluid temperature by the circuit", "K"),
         "circuit_torque": Output("Torque by Couette's formula", "N*m"),

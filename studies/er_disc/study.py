@@ -1,6 +1,6 @@
 """The ER disc drive from its case to its solution."""
 
-from studies.clutch import er, flywheel, lumping, pipeline
+from studies.clutch import er, flywheel, lumping, outputs, pipeline
 from studies.clutch.machine import Part, Setup
 from studies.clutch.network import Network
 from studies.er_disc import lumped
@@ -16,7 +16,7 @@ OUTPUTS = (
         "stress_ratio": Output("Yield over viscous stress at the rim", "1"),
         "flow_torque": Output("Torque from the flow solution", "N*m"),
     }
-    | {key: output for key, output in pipeline.OUTPUTS.items() if key != "torque"}
+    | {key: output for key, output in outputs.FLOW_AND_HEAT.items() if key != "torque"}
     | flywheel.OUTPUTS
 )
 

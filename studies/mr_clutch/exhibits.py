@@ -33,20 +33,20 @@ def comparison(values: Mapping[str, float]) -> Table:
 
 def saturation(solved: ClutchField) -> Table:
     field, space = solved.field, solved.field.model.space
-    g, disk = solved.clutch.geometry, space.mesh.regions["disk"]
-    r, z = space.mesh.points[space.mesh.cells[disk]].mean(axis=1).T
+    g, (r, z) = solved.clutch.geometry, space.points
+    disk = space.by_region({"disk": 1}) > 0
     parts = {
-        "Poles": disk[r > g.coil_radius],
-        "Disk, behind the coil": disk[z < g.coil_height / 2],
-        "Rest of the disk": disk[(r < g.coil_radius) & (z > g.coil_height / 2)],
-        "Housing ring": space.mesh.regions["ring"],
+        "Poles": disk & (r > g.coil_radius),
+        "Disk, behind the coil": disk & (z < g.coil_height / 2),
+        "Rest of the disk": disk & (r < g.coil_radius) & (z > g.coil_height / 2),
+        "Housing ring": space.by_region({"ring": 1}) > 0,
     }
     rows = []
-    for part, cells in parts.items():
-        B, volumes = field.flux_density[cells].ravel(), space.volumes[cells].ravel()
-        high = np.quantile(B, 0.99, weights=volumes, method="inverted_cdf")
-        share = np.average(solved.knee < B, weights=volumes)
-        rows.append((part, f"{np.average(B, weights=volumes):.2f}", f"{high:.2f}", f"{100 * share:.1f} %"))
+    for part, inside in parts.items():
+        B, volumes = field.flux_density[inside], space.volumes[inside]
+        shares, rising = volumes / volumes.sum(), B.argsort()
+        high = B[rising[shares[rising].cumsum().searchsorted(0.99)]]
+        rows.append((part, f"{shares @ B:.2f}", f"{high:.2f}", f"{100 * shares @ (solved.knee < B):.1f} %"))
     headings = ("Part", "Mean B [T]", "B in its highest 1 % [T]", "Saturated")
     note = f"Shares are by volume. This steel saturates above {solved.knee:.2f} T."
     return Table("Where the steel saturates", headings, rows, numeric=(1, 2, 3), note=note)

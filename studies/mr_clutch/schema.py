@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from studies.clutch.control import Control
+from studies.clutch.control_schema import Control
 from studies.clutch.mr import MRFluid, Winding
 from studies.clutch.schema import Calibration, Cooling, Duty, Model, Operation, Thermal
 from studies.curves import Magnetisation

@@ -62,7 +62,6 @@ def meshed_afresh(g: Geometry, level: int) -> Mesh:
     shapes = [
         surroundings("air", far, upper_half=True),
         rectangle("disk", (g.shaft_radius, g.disk_radius), (0, face)),
-        rectangle("disk", (g.shaft_radius, g.coil_radius), (0, slot)),
         rectangle("coil", (g.coil_radius, g.disk_radius), (0, slot)),
         rectangle("axial_gap", (g.shaft_radius, g.ring_radius), (face, top)),
         # Two halves, so that cell edges follow the mid-gap cylinder.
@@ -71,7 +70,7 @@ def meshed_afresh(g: Geometry, level: int) -> Mesh:
         rectangle("ring", (g.ring_radius, g.outer_radius), (0, top)),
     ]
     fine = _SIZE_RATIO**-level
-    mesh = triangulate(shapes, _refinements(g, fine), growth=0.8 * fine, largest=0.5 * far * fine)
+    mesh = triangulate(shapes, _refinements(g, fine), growth=0.95 * fine, largest=0.5 * far * fine, smoothed=False)
     outline = mesh.outline()
     middles = mesh.points[outline].mean(axis=1)
     return mesh.with_boundaries(
@@ -84,20 +83,20 @@ def meshed_afresh(g: Geometry, level: int) -> Mesh:
 def _refinements(g: Geometry, fine: float) -> list[Refinement]:
     slot, face = g.coil_height / 2, g.disk_height / 2
     top = face + g.axial_gap
-    gap = min(g.radial_gap, g.pole_height)
+    gap = min(g.radial_gap, g.pole_height / 3)
     core = g.coil_radius - g.shaft_radius
     # The field is singular at the steel's corners, so cells shrink faster there than elsewhere.
     corners = {
-        (g.disk_radius, face): 0.3 * gap,
-        (g.disk_radius, slot): 0.3 * min(gap, 2 * slot),
-        (g.coil_radius, slot): 0.3 * min(core, g.pole_height, g.coil_depth, 2 * slot),
-        (g.shaft_radius, face): 0.7 * min(g.shaft_radius, face),
+        (g.disk_radius, face): 0.6 * gap,
+        (g.disk_radius, slot): 0.24 * min(gap, 2 * slot),
+        (g.coil_radius, slot): 0.12 * min(core, g.pole_height, g.coil_depth, 2 * slot),
+        (g.shaft_radius, face): 1.4 * min(g.shaft_radius, face),
         (g.ring_radius, top): 0.5 * min(g.housing_wall, g.axial_gap + g.radial_gap),
-        (g.outer_radius, top): 0.7 * min(g.housing_wall, top),
+        (g.outer_radius, top): 1.4 * min(g.housing_wall, top),
     }
     # Slivers are kept to a few times their thickness.
     strips = [
-        ((g.disk_radius, 0), (g.ring_radius, face), min(3 * g.radial_gap, g.pole_height / 3)),
+        ((g.disk_radius, 0), (g.ring_radius, face), min(9 * g.radial_gap, g.pole_height)),
         ((g.ring_radius, 0), (g.outer_radius, top), min(2 * g.housing_wall, face / 2)),
         ((g.shaft_radius, 0), (g.coil_radius, slot), min(core, g.coil_radius / 2)),
         ((g.coil_radius, slot), (g.disk_radius, face), 1.5 * g.pole_height),

@@ -1,20 +1,22 @@
 """The MR clutch from its case to its solution."""
 
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fem.magnetostatics import LOOSE, TIGHT
 from studies.accuracy import Measure, headline, refine, share_of_region
-from studies.clutch import control, lumping, pipeline, torque_map
+from studies.clutch import outputs
 from studies.clutch.mr import copper_warming
-from studies.clutch.network import Network
 from studies.mr_clutch import exhibits, flow, lumped
 from studies.mr_clutch.field import SATURATED, ClutchField, circuit
 from studies.mr_clutch.schema import MRClutch
 from studies.mr_clutch.section import STEEL, magnetic_mesh
 from studies.study import Check, Fitted, Lumping, Output, Solution, Study
+
+if TYPE_CHECKING:  # flow, heat and lumping are imported on first use: a magnetic solve alone needs no SciPy
+    from studies.clutch.network import Network
 
 _MOST_UNKNOWNS = 40_000  # a mesh with more is not refined again
 
@@ -29,11 +31,11 @@ OUTPUTS = {
     "saturated_fraction": Output("Saturated share of the steel", "1", "%"),
     "current": Output("Coil current", "A"),
     "coil_resistance": Output("Coil resistance", "ohm"),
-    **pipeline.OUTPUTS,
+    **outputs.FLOW_AND_HEAT,
     "circuit_field_strength": Output("Field strength by Eq. 5", "A/m"),
     "circuit_field_torque": Output("Field torque by Eq. 6", "N*m"),
     "circuit_viscous_torque": Output("Viscous torque by Eq. 6", "N*m"),
-    **control.OUTPUTS,
+    **outputs.CONTROL,
 }
 
 ASSUMPTIONS = (
@@ -53,8 +55,12 @@ def solve(clutch: MRClutch, accuracy: float | None) -> Solution:
     setup.require_inputs()
     solution = _magnetics(clutch, accuracy)
     if clutch.model.flow or clutch.cooling:
+        from studies.clutch import pipeline
+
         solution |= pipeline.solve(setup, accuracy)
     if clutch.control:
+        from studies.clutch import torque_map
+
         solution |= torque_map.control_by_elements(setup, clutch.control)
     highest = max(np.abs(setup.history[:, 2]).max(), setup.full_drive)
     if highest > abs(clutch.current):
@@ -71,6 +77,8 @@ def _beyond_data(clutch: MRClutch, current: float) -> list[str]:
 
 def _calibrate(clutch: MRClutch, accuracy: float) -> Fitted:
     """The field's own results are mapped over the current too, so that a lumped run has the same keys."""
+    from studies.clutch import lumping
+
     fitted = lumping.calibrate(flow.setup(clutch), accuracy)
     model, currents = circuit(clutch, 2), np.linspace(0, 1, 17) ** 1.5 * fitted.ranges["current"].high
     fields = [ClutchField.solve(clutch, model, 0.0, None)]
@@ -80,7 +88,15 @@ def _calibrate(clutch: MRClutch, accuracy: float) -> Fitted:
     return lumping.with_field_results(fitted, currents, rows, [solved.beyond_data() for solved in fields])
 
 
-def _answer(clutch: MRClutch, network: Network) -> Solution:
+def _read(stored: dict[str, Any]) -> "Network":
+    from studies.clutch.network import Network
+
+    return Network.read(stored)
+
+
+def _answer(clutch: MRClutch, network: "Network") -> Solution:
+    from studies.clutch import lumping
+
     return _with_closed_forms(clutch, lumping.answer(flow.setup(clutch), network, clutch.control))
 
 
@@ -100,7 +116,7 @@ def _with_closed_forms(clutch: MRClutch, solution: Solution) -> Solution:
         values["circuit_viscous_torque"] = lumped.viscous_torque(clutch, clutch.operation.slip_speed, fluid)
     values = {"joule_power": clutch.current**2 * resistance, **values, **solution.values}
     # A duty ends at some other point than that of the formulas.
-    compared = {key: value for key, value in values.items() if not (clutch.duty and key in pipeline.OUTPUTS)}
+    compared = {key: value for key, value in values.items() if not (clutch.duty and key in outputs.FLOW_AND_HEAT)}
     return Solution(values=values, tables=[exhibits.comparison(compared)]) | solution
 
 
@@ -154,6 +170,8 @@ def _measure(solved: ClutchField) -> dict[str, Measure]:
 
 
 def _hardware(clutch: MRClutch) -> dict[str, Any]:
+    from studies.clutch import lumping
+
     tables = lumping.hardware(clutch, flow.setup(clutch))
     return tables | {"coil": {key: value for key, value in tables["coil"].items() if not key.startswith("current")}}
 
@@ -164,5 +182,5 @@ STUDY = Study(
     outputs=OUTPUTS,
     solve=solve,
     mesh=lambda clutch: magnetic_mesh(clutch.geometry, 0),
-    lumping=Lumping(hardware=_hardware, calibrate=_calibrate, read=Network.read, answer=_answer),
+    lumping=Lumping(hardware=_hardware, calibrate=_calibrate, read=_read, answer=_answer),
 )
