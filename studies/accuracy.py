@@ -54,8 +54,9 @@ def headline(value: float, *, above: float = 0.0, share: float = 1.0, known: flo
     return Measure(float(value), share * abs(value - above), known * abs(value - above))
 
 
-def share_of_region(value: float) -> Measure:
-    return Measure(float(value), least_error=_UNSEEN_SHARE)
+def share_of_region(value: float, *, unresolved: float = 0.0) -> Measure:
+    """`unresolved` is the share in the cells that its edge cuts."""
+    return Measure(float(value), least_error=max(_UNSEEN_SHARE, 1.5 * float(unresolved)))
 
 
 @dataclass(frozen=True)

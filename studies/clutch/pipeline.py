@@ -123,8 +123,9 @@ def _meshed(state: State) -> MeshedBody:
 
 def _measure(state: State) -> dict[str, Measure]:
     body, cooling = _meshed(state), state.body.setup.cooling
-    rigid = np.average(body.flow(state.rise, state.slip, state.drive).rigid, weights=body.flow_model.space.volumes)
-    measures = {"rigid_fraction": share_of_region(rigid)}
+    rigid, volumes = body.flow(state.rise, state.slip, state.drive).rigid, body.flow_model.space.volumes
+    partly, shares = rigid.any(axis=1) & ~rigid.all(axis=1), volumes / volumes.sum()
+    measures = {"rigid_fraction": share_of_region(shares[rigid].sum(), unresolved=shares[partly].sum())}
     for key, value in (readings(state) | dict(body.excitation.values)).items():
         if key.endswith("_temperature") and key not in _ONLY_ESTIMATED and cooling:
             # A clutch that has cooled down is judged against the rise that it once had.
