@@ -21,9 +21,10 @@ from pathlib import Path
 import numpy as np
 
 PEERS = Path(__file__).with_name("peers")
-sys.path.insert(0, str(PEERS))
+sys.path[:0] = [str(PEERS), str(PEERS.parents[1] / "tests")]
 import clutch_getdp
 import clutch_ngsolve
+from random_cases import mr_clutch
 
 import studies
 from fem.fronts import _remembered
@@ -35,7 +36,7 @@ KEYS = ("gap_flux_density", "gap_field_strength", "rim_field_torque", "flux_link
 ALLOWED = 0.005
 SCALING = """
 import re, sys, time, studies
-from fem.linear import one_thread
+from fem.threads import one_thread
 from studies.mr_clutch.field import ClutchField, circuit
 clutch = studies.load(sys.argv[1])._inputs
 def peak():  # getrusage would give the parent's peak
@@ -43,7 +44,7 @@ def peak():  # getrusage would give the parent's peak
 def solve(level):
     return ClutchField.solve(clutch, circuit(clutch, level), clutch.current, None).field.model.space.size
 with one_thread():
-    solve(-2)
+    solve(1)
     start, before = time.process_time(), peak()
     size = solve(float(sys.argv[2]))
 print(size, time.process_time() - start, peak() - before)
@@ -139,9 +140,18 @@ def main() -> None:
         )
     print(f"Our default mesh has an error of {100 * error(studies.run(case, quick=True).results, exact):.2f} %.")
 
+    others = [studies.Case(mr_clutch(seed)) for seed in range(1000, 1030)]
+    fine = [studies.run(other, accuracy=1e-3).results for other in others]
+    for name, found in (
+        ("our default mesh", [studies.run(other, quick=True).results for other in others]),
+        ("NGSolve's settings", [clutch_ngsolve.solve(problem_of(other), best) for other in others]),
+    ):
+        median, worst = 100 * np.percentile(list(map(error, found, fine)), [50, 100])
+        print(f"On 30 random clutches, the median error of {name} is {median:.2f} %, and the worst {worst:.1f} %.")
+
     print("\n| Work | Slipfield | Peer | Ratio | Target |\n|---|---|---|---|---|")
     ours, ngsolve, by_getdp = medians(
-        lambda: cold(case), lambda: clutch_ngsolve.solve(problem, best), lambda: getdp(level)
+        lambda: cold(case), lambda: clutch_ngsolve.solve(problem, best), lambda: getdp(level), repeats=31
     )
     row("Mesh and solve, warm", ours, "NGSolve", ngsolve, 0.7)
     row("The same", ours, "GetDP", by_getdp, None)
@@ -159,7 +169,7 @@ def main() -> None:
                 )
                 for command in commands
             ),
-            repeats=5,
+            repeats=21,
         )
     row("Whole command", ours, "NGSolve", script, 1.0)
 
@@ -174,7 +184,7 @@ def main() -> None:
     sampled = {n: studies.run(cases[n], accuracy=5e-4).results for n in range(0, 200, 13)}
     best = cheapest([(problems[n], fine) for n, fine in sampled.items()])
     ours, afresh = medians(
-        lambda: cold(sweep), lambda: [clutch_ngsolve.solve(own, best) for own in problems], repeats=1
+        lambda: cold(sweep), lambda: [clutch_ngsolve.solve(own, best) for own in problems], repeats=3
     )
     row("Geometry sweep, a point", ours / 200, "NGSolve", afresh / 200, 0.25)
     worst = [
@@ -188,7 +198,7 @@ def main() -> None:
 
     small, large = (
         np.array(subprocess.check_output([sys.executable, "-c", SCALING, CASE, level]).split(), dtype=float)
-        for level in ("2.1", "4.05")
+        for level in ("2.1", "4.1")
     )
     unknowns, seconds, memory = large / small
     print(
