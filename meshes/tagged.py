@@ -78,7 +78,9 @@ def _read(content: bytes, suffix: str) -> Any:
         (path := Path(folder, f"mesh{suffix}")).write_bytes(content)
         try:
             return meshio.read(path, file_format=FORMATS[suffix])
-        except (Exception, SystemExit) as error:  # meshio exits on a file that it cannot read
+        except SystemExit:  # meshio exits on a file that it does not recognise
+            raise MeshError(f"it is empty, damaged or not a {FORMATS[suffix]} mesh; export it again") from None
+        except Exception as error:
             raise MeshError(
                 f"it cannot be read as a {FORMATS[suffix]} mesh ({type(error).__name__}: {error})"
             ) from None

@@ -65,6 +65,15 @@ def decode(content: bytes) -> str:
     return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def as_utf8(content: bytes) -> bytes:
+    """For a format that may be text or binary. The binary kind is left as it is."""
+    marked = content.startswith(tuple(mark for mark, _ in _MARKS))
+    try:
+        return decode(content).encode() if marked or b"\0" not in content else content
+    except ValueError:
+        return content
+
+
 class DataFiles:
     """The files that a case names. Each is read once, and then travels with the case."""
 

@@ -73,8 +73,10 @@ def test_the_fan_clutch_drawn_here_and_in_dxf_matches_the_template(tmp_path):
         assert result.warnings == []
 
 
-@pytest.mark.parametrize("suffix", [".msh", ".inp", ".vtu"])
-def test_a_tagged_mesh_gives_the_same_regions(tmp_path, suffix):
+@pytest.mark.parametrize(
+    ("suffix", "encoding"), [(".msh", None), (".msh", "utf-8-sig"), (".inp", None), (".inp", "utf-16"), (".vtu", None)]
+)
+def test_a_tagged_mesh_gives_the_same_regions(tmp_path, suffix, encoding):
     case = example("axisymmetric")
     mesh = case._inputs.layout.mesh(-1).part(*case._inputs.regions)
     points, tags = np.pad(1e3 * mesh.points, ((0, 0), (0, 1))), np.zeros(len(mesh.cells), dtype=int)
@@ -93,8 +95,10 @@ def test_a_tagged_mesh_gives_the_same_regions(tmp_path, suffix):
         names = {name: np.array([number, 2]) for number, name in enumerate(mesh.regions, 1)}
         data = {"gmsh:physical": [tags], "gmsh:geometrical": [tags]} if suffix == ".msh" else {"part": [tags]}
         meshio.Mesh(points, [("triangle", mesh.cells)], cell_data=data, field_data=names).write(
-            path, "gmsh22" if suffix == ".msh" else None
+            path, "gmsh22" if suffix == ".msh" else None, binary=encoding is None
         )
+    if encoding:
+        path.write_bytes(path.read_text().replace("\n", "\r\n").encode(encoding))
     if suffix == ".vtu":
         regions = {
             name: {k: v for k, v in region.items() if not k.startswith("rect")} | {"layer": n}

@@ -10,6 +10,7 @@ from meshes import MeshError, drawing, tagged
 from meshes.dxf import read_dxf
 from studies import units
 from studies.errors import BadKey, suggestion
+from studies.files import as_utf8
 
 Loops = list[np.ndarray]
 
@@ -70,6 +71,8 @@ def _outlines(
 ) -> tuple[dict[str, tuple[Loops, Loops]], float]:
     if suffix not in (".dxf", *tagged.FORMATS):
         raise MeshError("it must be a .dxf, .msh, .inp or .vtu file")
+    if suffix in (".msh", ".inp"):  # the other two declare their encodings
+        content = as_utf8(content)
     found: Any
     found, own_unit = read_dxf(content) if suffix == ".dxf" else (tagged.read_tagged(content, suffix, tags), None)
     if not (scale := unit or own_unit):
