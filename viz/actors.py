@@ -49,7 +49,14 @@ def add_scene(
         "cmap": scene["colours"],
         "clim": limits,
         "show_scalar_bar": bar,
-        "scalar_bar_args": {"title": scene["array"], "fmt": "%.3g", "width": 0.8, "position_x": 0.1},
+        "scalar_bar_args": {
+            "title": scene["array"],
+            "fmt": "%.3g",
+            "width": 0.8,
+            "height": 0.15,
+            "position_x": 0.1,
+            "position_y": 0.02,
+        },
     }
     lines = {"color": "#808080", "line_width": line_width, "lighting": False}
     body = _coloured(scene, frame)

@@ -83,7 +83,7 @@ def window(scenes: list[actors.Entry], folder: Path) -> Any:
         )
         last = scene["times"][-1] if scene["times"] else 0.0
         show_time(last)
-        plotter.add_text(scene["title"], font_size=11)
+        _on_white(plotter.add_text(scene["title"], position=(0.01, 0.93), viewport=True, font_size=9).GetTextProperty())
         actors.aim(plotter, scene, frames[0])
         plotter.camera.zoom(0.8)
         if last:
@@ -110,6 +110,16 @@ def _show_time(
     plotter.subplot(*place)
     nearest = np.abs(np.array(scene["times"] or [0.0]) - time).argmin()
     actors.add_scene(plotter, scene, frames[nearest], limits, bar=True, line_width=1)
+    for bar in plotter.scalar_bars.values():
+        bar.SetVerticalTitleSeparation(8)
+        _on_white(bar.GetTitleTextProperty())
+        _on_white(bar.GetLabelTextProperty())
+
+
+def _on_white(text: Any) -> None:
+    """A field may be as dark as the text on it."""
+    text.SetBackgroundColor(1, 1, 1)
+    text.SetBackgroundOpacity(1)
 
 
 def main(action: str, folder: Path) -> None:
