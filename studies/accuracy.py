@@ -39,6 +39,8 @@ class Measure:
     value: float
     scale: float | None = None
     least_error: float = 0.0  # known by other means, such as a balance
+    scatter: float = 1.0  # from mesh to mesh, over the usual
+    first_order: bool = False
 
 
 def require_accuracy(accuracy: float) -> None:
@@ -118,5 +120,5 @@ def estimate(levels: Sequence[Measure]) -> float:
     least = max(abs(last) * ratio / (1 - ratio), fine.least_error)
     if fine.scale is None:
         return float(max(_SLOW * abs(last), abs(before), least))
-    unseen = max(_UNSEEN * 4.0 ** (3 - len(levels)), _SOLVER_NOISE)
-    return float(max(abs(last), abs(before) / 4, least, unseen * fine.scale))
+    unseen = max(fine.scatter * _UNSEEN * 4.0 ** (3 - len(levels)), _SOLVER_NOISE)
+    return float(max(abs(last) * (_SLOW if fine.first_order else 1), abs(before) / 4, least, unseen * fine.scale))

@@ -17,6 +17,7 @@ from studies.study import Check, Solution
 from studies.units import written
 
 _MOST_UNKNOWNS = 30_000  # a mesh with more is not refined again; in a duty, one with a fifth as many
+_MUCH_RIGID = 0.2
 _HOTTER_THAN_MOST_FLUIDS = ZERO_CELSIUS + 150
 
 # These follow the edge of a rigid zone, or a sharp corner, and so converge slowly.
@@ -133,6 +134,9 @@ def _measure(state: State) -> dict[str, Measure]:
             measures[key] = Measure(value, max(abs(value - cooling.ambient), least))
         elif key != "friction_torque":
             measures[key] = Measure(value) if key in _ONLY_ESTIMATED else headline(value)
+    # Beside a large rigid zone, the shear layer may be thinner than a cell.
+    for key in ("torque", "shear_power"):
+        measures[key] = replace(measures[key], first_order=measures["rigid_fraction"].value > _MUCH_RIGID)
     return measures
 
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:  # flow, heat and lumping are imported on first use: a magneti
     from studies.clutch.network import Network
 
 _MOST_UNKNOWNS = 40_000  # a mesh with more is not refined again
+_SCATTER_ON_A_LINE = 3  # B on one line scatters more than an integral over the section; fitted to random clutches
 
 OUTPUTS = {
     "gap_flux_density": Output("Flux density in the gap", "T"),
@@ -157,11 +158,14 @@ def _magnetics(clutch: MRClutch, accuracy: float | None) -> Solution:
 
 
 def _measure(solved: ClutchField) -> dict[str, Measure]:
+    in_gap = {
+        "gap_flux_density": solved.pole_mean(solved.B),
+        "gap_field_strength": solved.pole_mean(solved.H),
+        "gap_yield_stress": solved.pole_mean(solved.yield_stress),
+        "rim_field_torque": solved.rim_torque,
+    }
     return {
-        "gap_flux_density": headline(solved.pole_mean(solved.B)),
-        "gap_field_strength": headline(solved.pole_mean(solved.H)),
-        "gap_yield_stress": headline(solved.pole_mean(solved.yield_stress)),
-        "rim_field_torque": headline(solved.rim_torque),
+        **{key: Measure(value, abs(value), scatter=_SCATTER_ON_A_LINE) for key, value in in_gap.items()},
         "flux_linkage": headline(solved.linkage[0]),
         "inductance": headline(solved.linkage[0] / solved.current if solved.current else solved.linkage[1]),
         "incremental_inductance": Measure(solved.linkage[1]),
