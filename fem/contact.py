@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import LinAlgError, cho_factor, cho_solve
+from scipy.linalg import LinAlgError, cho_factor, cho_solve, lapack
 
 from fem.errors import NoSolutionError
 
 _MOST_PIVOTS = 500
 _SLACK = 1e-9  # of the largest force or displacement
+_SINGULAR = "the contact equations are singular; the bodies' stiffnesses differ too widely"
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +22,16 @@ class Contact:
 def floating_compliance(stiffness: np.ndarray, modes: np.ndarray) -> np.ndarray:
     """A free body's displacement under forces that balance; `modes` (node, mode) are its rigid motions."""
     rigid, _ = np.linalg.qr(modes)
-    return np.linalg.inv(stiffness + np.median(stiffness.diagonal()) * rigid @ rigid.T)
+    return definite_inverse(stiffness + np.median(stiffness.diagonal()) * rigid @ rigid.T)
+
+
+def definite_inverse(matrix: np.ndarray) -> np.ndarray:
+    """In half the work of a general inverse. The matrix is overwritten."""
+    factor, failed = lapack.dpotrf(matrix.T, overwrite_a=True)
+    if failed:
+        raise NoSolutionError(_SINGULAR)
+    upper = lapack.dpotri(factor, overwrite_c=True)[0]
+    return upper.T + np.triu(upper, 1)
 
 
 def solve_contact(
@@ -60,7 +70,7 @@ def _close_gaps(
     try:
         factor = cho_factor(compliance[np.ix_(touching, touching)].T, overwrite_a=True, check_finite=False)
     except LinAlgError:
-        raise NoSolutionError("the contact equations are singular; the bodies' stiffnesses differ too widely") from None
+        raise NoSolutionError(_SINGULAR) from None
     responses = cho_solve(factor, np.column_stack([open_gaps[touching], rigid]), check_finite=False)
     motion = -np.linalg.solve(rigid.T @ responses[:, 1:], resultants + rigid.T @ responses[:, 0])
     forces = np.zeros(len(touching))
