@@ -16,6 +16,8 @@ from studies.files import write_whole
 from studies.result import read_stored, versions
 
 MODEL_FORMAT = 1
+_POOR_FIT = 0.03
+_POOR_FIT_OF = {"braking_time": 0.005}  # results that are wanted more closely
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -77,6 +79,7 @@ def answer(case: Case, model: Model) -> study.Solution:
     try:
         network = lumping.read(model.network)
         ranges = {name: study.Range(**span) for name, span in model.ranges.items()}
+        doubts = _poor_fits(model.fit_errors)
     except (KeyError, TypeError, ValueError, IndexError) as error:
         raise CaseError(f"the model is damaged ({error!r:.200}); calibrate {case.name} again") from None
     solution = lumping.answer(case._inputs, network)
@@ -87,7 +90,15 @@ def answer(case: Case, model: Model) -> study.Solution:
         for value in dict.fromkeys(solution.visited.get(name, ()))
         if not span.holds(value)
     ]
-    return solution.with_warnings(outside)
+    return solution.with_warnings(doubts + outside)
+
+
+def _poor_fits(fit_errors: dict[str, float]) -> list[str]:
+    return [
+        f"The model is only good to {100 * error:.2g} % in {name}; check a result by finite elements."
+        for name, error in fit_errors.items()
+        if error > _POOR_FIT_OF.get(name, _POOR_FIT)
+    ]
 
 
 def _lumping(case: Case) -> study.Lumping:

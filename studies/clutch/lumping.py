@@ -27,7 +27,7 @@ _HOTTEST = zero_Celsius + 180  # where the fluid's data set no limit
 _COLDER = 30.0  # K below the ambient, as far as the data go
 _FILM_FACTOR = 4.0  # either way from the film coefficient that shaped the states
 _STEP_TOLERANCE = 0.05  # K
-_POOR_FIT, _NUDGE = 0.03, 0.05
+_NUDGE = 0.05
 _ODD_IN_THE_CURRENT = ("flux_linkage", "flux", "flux_density_r", "flux_density_z")
 _OPERATING_TABLES = {"operation", "cooling", "duty", "calibration", "model", "flywheel", "control"}
 
@@ -74,7 +74,6 @@ def calibrate(setup: Setup, accuracy: float) -> Fitted:
         weakest = drives[network.even[2, :, 0, :2].sum(axis=1).argmin()]
         coarser, finer = (own.body.flow(0 * own.body.uniform, slips[2], weakest).torque for own in levels[-2:])
         fit_errors["torque at release (the mesh's own error)"] = abs(coarser / finer - 1)
-    curves["errors"] = dict(fit_errors)
     fit_errors["torque (the mesh's own error)"] = max(
         refined.errors[name] / value for name, value in refined.values.items()
     )
@@ -202,7 +201,7 @@ def answer(setup: Setup, network: Network, control: Control | None = None) -> So
     state = (
         thermal.follow_duty(body, _STEP_TOLERANCE) if setup.duty else thermal.equilibrium(body, *setup.history[0, 1:])
     )
-    solution = pipeline.described(state).with_warnings(_doubts(state, network.curves.get("errors", {})))
+    solution = pipeline.described(state).with_warnings(_near_runaway(state))
     _, slips, drives = setup.history.T
     drives = np.r_[drives, setup.drive]
     if control:
@@ -224,22 +223,17 @@ def answer(setup: Setup, network: Network, control: Control | None = None) -> So
     )
 
 
-def _doubts(state: thermal.State, errors: dict[str, float]) -> list[str]:
-    doubts = [
-        f"The model is only good to {100 * error:.2g} % in {name}; check a result by finite elements."
-        for name, error in errors.items()
-        if error > _POOR_FIT
-    ]
+def _near_runaway(state: thermal.State) -> list[str]:
     if state.steps or state.rise[0] < 1:
-        return doubts
+        return []
     try:
         harder = thermal.equilibrium(state.body, (1 + _NUDGE) * state.slip, (1 + _NUDGE) * state.drive).rise[0]
     except NoSolutionError:
         harder = np.inf
     # Without feedback, the heat grows no faster than the slip times the square of the drive.
     if harder > (1 + _NUDGE) ** 4 * state.rise[0]:
-        doubts.append("This is close to thermal runaway, where the model is unreliable; check it by finite elements.")
-    return doubts
+        return ["This is close to thermal runaway, where the model is unreliable; check it by finite elements."]
+    return []
 
 
 def _overlays(setup: Setup, curves: dict[str, Any]) -> list[Chart]:
