@@ -19,6 +19,8 @@ class ShiftingContact:
     number of nodes that have changed sides. `forces` must carry the load, with none negative.
     """
 
+    _effects: np.ndarray
+
     def __init__(
         self, compliance: np.ndarray, gaps: np.ndarray, modes: np.ndarray, resultants: np.ndarray, forces: np.ndarray
     ) -> None:

@@ -50,12 +50,12 @@ def test_the_model_predicts_other_duties_and_cooling_with_no_mesh(monkeypatch):
     assert any("peak temperature reaches" in text for text in result.warnings)
 
 
-def test_a_thermoelastic_model_distorts_and_says_how_far_it_holds():
+def test_a_thermoelastic_model_distorts_and_says_what_it_cannot_see():
     case = rotor({"model.pressure": "thermoelastic", "rotor.speed": "320 rad/s"})
     result, expected = studies.run(case, lumped=calibrated(rotor, "thermoelastic")), quick(case)
     assert_close(result.results, expected)
     assert result.results["hoop_stress_min"] == pytest.approx(expected["hoop_stress_min"], rel=0.03)
-    assert any("missed the finite elements' braking_time by" in text for text in result.warnings)
+    assert any("only the hot bands that it saw" in text for text in result.warnings)
 
 
 def test_a_model_keeps_properties_that_vary_and_its_probes():
@@ -68,6 +68,20 @@ def test_a_model_keeps_properties_that_vary_and_its_probes():
 def test_other_hardware_is_refused(key, value):
     with pytest.raises(studies.CaseError, match=f"{key}: differs from the hardware"):
         studies.run(rotor({key: value}), lumped=calibrated(rotor, "uniform"))
+
+
+@pytest.mark.parametrize(
+    ("fit_errors", "quoted"),
+    [
+        ({"braking_time": 0.004, "peak_temperature": 0.02}, []),
+        ({"braking_time": 0.006, "peak_temperature": 0.02}, ["0.6 % in braking_time"]),
+        ({"braking_time": 0.004, "peak_temperature": 0.04}, ["4 % in peak_temperature"]),
+    ],
+)
+def test_a_poor_fit_is_quoted(fit_errors, quoted):
+    model = dataclasses.replace(calibrated(rotor, "uniform"), fit_errors=fit_errors)
+    expected = [f"The model is only good to {text}; check a result by finite elements." for text in quoted]
+    assert studies.run(rotor(), lumped=model).warnings == expected
 
 
 def test_a_damaged_model_is_refused():

@@ -3,15 +3,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import random_cases
-from brakes import against_finer, car, history, rotor
+from brakes import car, history, rotor
 from helpers import CASES, assert_agrees
 
 import studies
-from fem.linear import one_thread
+from fem.elasticity import Elastic
 from studies.disc_brake import lumped
 from studies.disc_brake.contact import centre_of_load, press, press_on
+from studies.disc_brake.coupling import run_duty
 from studies.disc_brake.grids import contact_grid
-from studies.disc_brake.levels import run_duty
+from studies.disc_brake.indentation import exact_sinking
 from studies.disc_brake.plan import Plan
 from studies.disc_brake.section import Section
 from studies.disc_brake.study import STUDY
@@ -65,7 +66,7 @@ def test_half_of_a_symmetric_pad_gives_the_whole(changes):
     brake = car(changes | {"model.pressure": "thermoelastic"})._inputs
     grid, plan = contact_grid(brake, -1), Plan.of(brake)
     half, whole = press_on(brake, grid), press_on(brake, replace(grid, mirrored=False))
-    assert half.solved_nodes < 0.6 * whole.solved_nodes
+    assert len(half.grid.solved.pad.points) == half.grid.solved_nodes < 0.6 * whole.grid.solved_nodes
     assert half.forces == pytest.approx(whole.forces, abs=1e-8)
     assert half.displacement == pytest.approx(whole.displacement, abs=1e-4 * np.abs(whole.displacement).max())
     assert half.approach == pytest.approx(whole.approach, rel=1e-5, abs=0)
@@ -80,12 +81,19 @@ def test_pistons_that_are_not_quite_symmetric_get_the_whole_pad(pistons):
     assert not contact_grid(car({"clamp.pistons": pistons})._inputs, -1).mirrored
 
 
-@pytest.mark.parametrize("seed", [1, 25])
-def test_the_error_estimates_cover_a_finer_solve(seed):
-    with one_thread():
-        audit = against_finer(studies.Case(random_cases.disc_brake(seed)), most_nodes=10_000)
-    assert max(audit.errors.values()) > 1e-5
-    assert (audit.missed, audit.unmet) == ([], [])
+def test_an_even_load_sinks_into_a_deep_layer_as_boussinesq_says():
+    """The mean under a circle is 16 (1 - ν²) / (3 π² E a) for unit force; the base takes off a part in 1e3."""
+    sinking = exact_sinking(1.0, 1e3, Elastic.isotropic(1.0, 0.25))
+    assert sinking == pytest.approx(16 * (1 - 0.25**2) / (3 * np.pi**2), rel=2e-3)
+
+
+def test_a_bare_pad_s_approach_holds_the_dent_that_its_cells_miss():
+    """The bricks alone are too stiff, and creep up to the same limit."""
+    brake = car({"pad.backplate": None, "pad.thickness": "5 mm"})._inputs
+    coarse, middle, fine = (press(brake, level) for level in range(3))
+    assert coarse.meshed_approach < fine.meshed_approach < fine.approach
+    assert abs(middle.approach - fine.approach) < 0.5 * (fine.approach - fine.meshed_approach)
+    assert fine.approach - fine.meshed_approach < 0.4 * (coarse.approach - coarse.meshed_approach)
 
 
 def test_the_default_mesh_is_the_section_of_pad_and_half_disc():

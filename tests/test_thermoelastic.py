@@ -1,5 +1,3 @@
-from collections import defaultdict
-
 import numpy as np
 import pytest
 import random_cases
@@ -8,6 +6,7 @@ from helpers import box, orders
 from scipy.interpolate import CubicSpline
 
 import studies
+from fem import shifting_contact
 from fem.contact import solve_contact
 from fem.elasticity import Elastic
 from fem.harmonic import AXIAL, HOOP, RADIAL, Revolved
@@ -18,8 +17,8 @@ from fem.thermal_stress import HeatedRing
 from meshes import Mesh
 from meshes.grids import with_midpoints
 from studies.disc_brake.contact import Track, press
+from studies.disc_brake.coupling import pressing
 from studies.disc_brake.duty import simulate
-from studies.disc_brake.levels import pressing, shortfalls
 from studies.disc_brake.plan import Plan
 from studies.disc_brake.rubbing import Pressing, Rubbing
 from studies.disc_brake.section import Section
@@ -212,9 +211,31 @@ def test_unstable_bands_are_named():
     assert any("unstable" in text for text in studies.run(car(THERMOELASTIC | stiff), quick=True).warnings)
 
 
-@pytest.mark.parametrize(("kelvins", "count"), [(0.1, 0), (2, 1), (20, 2)])
-def test_a_peak_far_from_settled_disowns_the_estimates(kelvins, count):
-    stop, errors = history(car(THERMOELASTIC), -1), defaultdict(float, peak_temperature=kelvins)
-    found = shortfalls(stop, press(stop.plan.brake, -1), errors, 0.005)
-    assert len(found) == count
-    assert any("far above their estimates" in text for text in found) == (count == 2)
+def test_bands_that_change_with_every_mesh_give_no_answer_at_any_accuracy():
+    case = studies.Case(random_cases.disc_brake(0)).with_overrides(THERMOELASTIC)
+    with pytest.raises(studies.NoSolutionError, match=r'thermoelastic instability.*model\.pressure = "static"'):
+        studies.run(case, accuracy=0.5)
+
+
+def test_with_zero_expansion_the_refined_bands_agree_with_static_pressure():
+    cold = {f"materials.{name}.expansion": "0 1/K" for name in ("iron", "lining", "steel")}
+    cold |= {"duty": {"stops": 4, "pause": "20 s"}}
+    static, coupled = studies.run(car(cold), accuracy=0.01), studies.run(car(cold | THERMOELASTIC), accuracy=0.01)
+    assert coupled.accuracy_met
+    for key, error in static.error_estimate.items():
+        assert coupled.results[key] == pytest.approx(static.results[key], abs=error + coupled.error_estimate[key]), key
+
+
+def test_many_small_exchanges_leave_the_contact_exact(monkeypatch):
+    monkeypatch.setattr(shifting_contact, "_MOST_FLIPS", 2)
+    problem = press(car(THERMOELASTIC)._inputs, 0).distortion
+    contact = ShiftingContact(problem.compliance, problem.gaps, problem.modes, problem.resultants, problem.forces)
+    heats = np.random.default_rng(0).random(problem.gaps.shape[1] - 1) * (np.abs(problem.gaps[:, 1:]).max(axis=0) < 1)
+    areas = set()
+    for size in np.geomspace(1e-4, 1, 40):
+        drive = np.r_[1, size * heats]
+        forces = contact.forces(drive)
+        afresh = solve_contact(problem.compliance, problem.gaps @ drive, problem.modes, problem.resultants, forces != 0)
+        assert forces == pytest.approx(afresh.forces, abs=1e-7)
+        areas.add(np.count_nonzero(forces))
+    assert len(areas) > 10

@@ -10,10 +10,13 @@ from fem import reduction
 from fem.errors import NoSolutionError
 from studies.disc_brake import results
 from studies.disc_brake.answer import solution
-from studies.disc_brake.contact import press
+from studies.disc_brake.bands import COARSEST
+from studies.disc_brake.contact import PadContact, press_on
+from studies.disc_brake.coupling import pressing
 from studies.disc_brake.duty import simulate
+from studies.disc_brake.grids import banded_grid
 from studies.disc_brake.history import History
-from studies.disc_brake.levels import contact_measures, pressing, solve_levels
+from studies.disc_brake.levels import contact_measures, solve_levels
 from studies.disc_brake.plan import Plan
 from studies.disc_brake.plant import Plant
 from studies.disc_brake.rubbing import Distortion, Pressing
@@ -26,6 +29,11 @@ _STEP_LEVEL = -0.5
 _CHECKED_STOPS = 5
 _PATTERNS = 4  # polynomials across the track, for friction that varies with the radius
 _MOST_CONTACT_NODES = 700  # of a thermoelastic model, whose file holds a matrix between them
+_FEWEST_CELLS = 8  # across its pad, even if that makes more nodes
+_SEEN_BANDS = (
+    "This model can form only the hot bands that it saw in its calibration, and cannot tell when they turn unstable. "
+    "Confirm a design without --lumped."
+)
 _RANGE_UNITS = {"speed": "rad/s", "clamp pressure": "Pa", "time of application": "s", "peak temperature": "K"}
 
 
@@ -34,7 +42,6 @@ class Network:
     plant: Plant
     pressing: Pressing
     contact: tuple[float, float, float]  # effective radius, approach per newton, and contact fraction
-    errors: dict[str, float]  # the largest found in the checks
 
     def run(self, plan: Plan) -> History:
         return simulate(plan, self.plant, self.pressing, _STEP_LEVEL)
@@ -54,13 +61,17 @@ def hardware(brake: DiscBrake) -> dict[str, Any]:
 
 def calibrate(brake: DiscBrake, accuracy: float) -> Fitted:
     plan = Plan.of(brake).opening(_CHECKED_STOPS)
-    contact, duty, _ = solve_levels(plan, accuracy)
-    pad, section, timescale = contact.solved, duty.solved.section, plan.application()[0]
-    plant, pressed = section.plant, pressing(section, pad)
+    levels = solve_levels(plan, accuracy)
+    pad, duty, timescale = levels.contact.solved, levels.duty, plan.application()[0]
+    plant, pressed = duty.solved.section.plant, duty.solved.history.pressing
     references = [duty.solved.history]
     for speed, effort in product((1 - REACH, 1 + REACH), repeat=2):
         try:
-            references.append(simulate(plan.scaled(speed, effort), plant, pressed, duty.level))
+            references.append(
+                simulate(
+                    plan.scaled(speed, effort), plant, pressed, levels.bands.section if levels.bands else duty.level
+                )
+            )
         except NoSolutionError:
             continue  # the brake fades away here, and the ranges then stop short of it
     samples = [_heat_responses(plant, pressed.shares, timescale)]
@@ -68,17 +79,12 @@ def calibrate(brake: DiscBrake, accuracy: float) -> Fitted:
         samples += [_states(reference) for reference in references]
     shapes = reduction.leading_shapes(plant.capacity, plant.conductance, np.hstack(samples), 1 / timescale, SHAPES)
     if brake.thermoelastic:
-        for level in range(contact.level, -2, -1):
-            coarse = pad if level == contact.level else press(brake, level)
-            pressed = pressing(section, coarse)
-            if coarse.forces.size <= _MOST_CONTACT_NODES:
-                break
+        pressed = pressing(duty.solved.section, _small_contact(brake, duty.solved.contact))
     small = plant.projected(shapes)
     network = Network(
         small if plant.flows else replace(small, shapes=None),
         pressed.projected(shapes),
         (pad.effective_radius, pad.approach, pad.contact_fraction),
-        {},
     )
     misses = [_misses(network.run(reference.plan), reference) for reference in references]
     errors = {key: max(miss[key] for miss in misses) for key in misses[0]}
@@ -90,7 +96,7 @@ def calibrate(brake: DiscBrake, accuracy: float) -> Fitted:
     ranges["peak temperature"] = replace(
         ranges["peak temperature"], low=min(brake.cooling.ambient, brake.start_temperature)
     )
-    return Fitted(network=_plain(replace(network, errors=errors)), ranges=ranges, fit_errors=errors)
+    return Fitted(network=_plain(network), ranges=ranges, fit_errors=errors)
 
 
 def answer(brake: DiscBrake, network: Network) -> Solution:
@@ -102,13 +108,7 @@ def answer(brake: DiscBrake, network: Network) -> Solution:
         visited=_visited(history),
         effort=[f"Calibrated model: {len(network.plant.even) + 1} states and {history.steps:,} time steps."],
     )
-    limits = {"braking_time": 0.005, "peak_temperature": 0.03}
-    if not brake.thermoelastic and all(network.errors.get(key, 0) <= limit for key, limit in limits.items()):
-        return answered
-    misses = ", ".join(f"{key} by {100 * error:.2g} %" for key, error in network.errors.items())
-    bands = " It can form only the hot bands that it saw then." if brake.thermoelastic else ""
-    warning = f"In its calibration this model missed the finite elements' {misses}.{bands}"
-    return answered.with_warnings([f"{warning} Confirm a design without --lumped."])
+    return answered.with_warnings([_SEEN_BANDS] if brake.thermoelastic else [])
 
 
 def read(stored: dict[str, Any]) -> Network:
@@ -126,7 +126,6 @@ def read(stored: dict[str, Any]) -> Network:
             pressed["spreading"],
         ),
         (radius, approach, fraction),
-        {key: float(error) for key, error in stored["errors"].items()},
     )
     small, nodes = network.plant, len(network.pressing.shares)
     rows = {name: len(small.readouts[name]) for name in ("face", "skins", "surface", "disc_mean", "probes")}
@@ -138,6 +137,15 @@ def read(stored: dict[str, Any]) -> Network:
     ):
         raise ValueError("its matrices do not fit together")
     return network
+
+
+def _small_contact(brake: DiscBrake, fine: PadContact) -> PadContact:
+    """On as many of the radii that resolved the bands as a model's file can hold."""
+    lines = fine.grid.r
+    around = 2 * len(banded_grid(brake, lines, 0, COARSEST, np.inf).theta) - 1
+    cells = min(max((_MOST_CONTACT_NODES // around - 1) // 2, _FEWEST_CELLS), len(lines) - 1)
+    r = lines[np.linspace(0, len(lines) - 1, cells + 1).round().astype(int)]
+    return press_on(brake, banded_grid(brake, r, 0, COARSEST, np.diff(r).max()), fine)
 
 
 def _heat_responses(plant: Plant, shares: np.ndarray, timescale: float) -> np.ndarray:

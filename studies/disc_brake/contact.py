@@ -14,6 +14,7 @@ from fem.harmonic import AXIAL, HOOP, RADIAL, Revolved
 from fem.plane import gauss_points
 from meshes.grids import with_midpoints
 from studies.disc_brake.grids import ContactGrid, contact_grid
+from studies.disc_brake.indentation import circle_points, missed_approach
 from studies.disc_brake.materials import elastic_regions
 from studies.disc_brake.rubbing import Distortion
 from studies.disc_brake.schema import DiscBrake
@@ -41,17 +42,18 @@ class Track:
 class PadContact:
     """Arrays over the rubbing face are (r, θ). Everything is per newton of clamp force."""
 
+    brake: DiscBrake
     grid: ContactGrid
     forces: np.ndarray
     pressure: np.ndarray
     closure: np.ndarray  # positive where the faces touch, negative where they have parted
     displacement: np.ndarray  # (point of the pad, axis)
-    approach: float
+    meshed_approach: float
     distortion: Distortion | None  # for thermoelastic pressure
 
-    @property
-    def solved_nodes(self) -> int:
-        return len(self.grid.solved.pad.points)
+    @cached_property
+    def approach(self) -> float:
+        return self.meshed_approach + missed_approach(self.brake, self.grid)
 
     @property
     def effective_radius(self) -> float:
@@ -93,19 +95,24 @@ def centre_of_load(brake: DiscBrake) -> np.ndarray:
     return np.array([2 * np.sin(pad.angle / 2) * (pad.outer_radius**3 - pad.inner_radius**3) / (3 * pad.area), 0.0])
 
 
-def press(brake: DiscBrake, level: int, coarser: PadContact | None = None) -> PadContact:
-    return press_on(brake, contact_grid(brake, level), coarser)
+def press(brake: DiscBrake, level: float, coarser: PadContact | None = None, *, cold: bool = False) -> PadContact:
+    return press_on(brake, contact_grid(brake, level), coarser, cold=cold)
 
 
-def press_on(brake: DiscBrake, whole: ContactGrid, coarser: PadContact | None = None) -> PadContact:
-    """Half of a mirrored pad stands for both: it has twice its stiffness, and its forces are those of both halves."""
+def press_on(
+    brake: DiscBrake, whole: ContactGrid, coarser: PadContact | None = None, *, cold: bool = False
+) -> PadContact:
+    """Half of a mirrored pad stands for both: it has twice its stiffness, and its forces are those of both halves.
+
+    `cold` leaves out the distortion that thermoelastic pressure would need.
+    """
     grid, copies = whole.solved, 1 + whole.mirrored
     mesh, materials = grid.pad, {name: solid.elastic() for name, solid in brake.solids().items()}
     r, theta = with_midpoints(grid.r), with_midpoints(grid.theta)
     face, shape = np.unique(mesh.boundaries["bottom"]), (len(r), len(theta))
     loaded, shares = _loaded_surface(brake, grid)
     load = np.outer(shares @ loaded, (0, 0, -1 / copies)).ravel()
-    solid, rings = _pad_solid(brake, grid, materials)
+    solid, rings = _heated_pad(grid, materials) if brake.thermoelastic and not cold else (Bricks(mesh, materials), 0)
     kept = np.r_[3 * face + 2, len(load) + np.arange(rings)]
     pad = Condensed(solid, kept, _restraints(grid), np.r_[load, np.zeros(rings)])
     stiffness, heating = np.hsplit(copies * pad.stiffness[: len(face)], [len(face)])
@@ -131,6 +138,7 @@ def press_on(brake: DiscBrake, whole: ContactGrid, coarser: PadContact | None = 
     closure = contact.forces / stiffness.diagonal() - contact.gaps
     areas = face_areas(whole.pad, "bottom")[np.unique(whole.pad.boundaries["bottom"])]
     return PadContact(
+        brake,
         whole,
         pressure * areas.reshape(pressure.shape),
         pressure,
@@ -158,10 +166,8 @@ def _disc_compliance(brake: DiscBrake, grid: ContactGrid) -> np.ndarray:
     return disc.patch_compliance(track[np.argsort(disc.space.nodes[0, track])], grid.theta, mirrored=grid.mirrored)
 
 
-def _pad_solid(brake: DiscBrake, grid: ContactGrid, materials: dict[str, Elastic]) -> tuple[Bricks, int]:
+def _heated_pad(grid: ContactGrid, materials: dict[str, Elastic]) -> tuple[Bricks, int]:
     """The bricks, and the number of temperatures that they take."""
-    if not brake.thermoelastic:
-        return Bricks(grid.pad, materials), 0
     across, along, through = (len(lines) - 1 for lines in (grid.r, grid.theta, grid.z))
     rings = np.arange(9 * across * through).reshape(across, 1, 3, through, 3).transpose(0, 1, 3, 2, 4)
     return HeatedBricks(grid.pad, materials, rings.repeat(along, axis=1).reshape(-1, 9)), rings.size
@@ -170,11 +176,9 @@ def _pad_solid(brake: DiscBrake, grid: ContactGrid, materials: dict[str, Elastic
 def _loaded_surface(brake: DiscBrake, grid: ContactGrid) -> tuple[sparse.csr_matrix, np.ndarray]:
     """Interpolation to quadrature points over the loaded part of the pad's back, and each one's share of the area."""
     if brake.clamp.pistons:
-        radii, dr = gauss_points(np.linspace(0, 0.5, 13))
-        turn = np.exp(2j * np.pi * (np.arange(180) + 0.5) / 180)
-        pistons = brake.clamp.pistons
-        spots = np.concatenate([complex(*p.centre) + p.diameter * np.outer(radii, turn).ravel() for p in pistons])
-        areas = np.concatenate([p.area * np.repeat(radii * dr, len(turn)) for p in pistons])
+        pistons, (circle, shares) = brake.clamp.pistons, circle_points()
+        spots = np.concatenate([complex(*piston.centre) + piston.diameter * circle for piston in pistons])
+        areas = np.concatenate([piston.area * shares for piston in pistons])
         if grid.mirrored:
             spots, areas = spots[spots.imag > 0], areas[spots.imag > 0]
     else:

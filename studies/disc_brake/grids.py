@@ -1,5 +1,7 @@
 """The brake's meshes. The rubbing face is at z = 0, the pad above it, and the half disc below."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -7,11 +9,15 @@ import numpy as np
 
 from meshes import Mesh
 from meshes.grids import Span, graded, joined, rectangles, sector
-from studies.disc_brake.parts import Disc
+from studies.disc_brake.parts import Disc, Pad
 from studies.disc_brake.schema import DiscBrake
 
 _CONTACT_RATIO = 1.45  # of cell sizes, between levels
-_HEAT_RATIO = 1.6
+HEAT_RATIO = 1.6
+_GROWTH = 1.3  # of a contact cell with its distance from a finer zone, on level 0
+_MANY_CELLS = 18  # along the pad; small pistons ask for more than the bands do, which then start a level coarser
+_ZONED_SLACK = 1.6  # where zones say which cells must be small, the others may be this much larger
+Zone = tuple[float, float, float]  # from, to, and the largest cell between them
 PART_OF = {"disc": "disc", "core": "disc", "hat": "disc", "pad": "pad", "backplate": "backplate"}  # by region
 
 
@@ -32,49 +38,101 @@ class ContactGrid:
     def solved(self) -> "ContactGrid":
         return replace(self, theta=self.theta[self.theta >= 0]) if self.mirrored else self
 
+    @property
+    def solved_nodes(self) -> int:
+        return math.prod(2 * len(lines) - 1 for lines in (self.r, self.solved.theta, self.z))
+
     def unfolded(self, values: np.ndarray, parity: np.ndarray | float = 1.0) -> np.ndarray:
         """From (r, θ, ...) on the solved part to the whole pad."""
         return np.concatenate([parity * values[:, :0:-1], values], axis=1) if self.mirrored else values
 
 
-def contact_grid(brake: DiscBrake, level: int) -> ContactGrid:
-    pad, disc, fine = brake.pad, brake.disc, _CONTACT_RATIO**-level
+def contact_grid(brake: DiscBrake, level: float) -> ContactGrid:
+    pad, fine = brake.pad, _CONTACT_RATIO**-level
+    zones = _pad_edges(brake, fine) + under_pistons(brake, level)
+    r = graded([pad.inner_radius, pad.outer_radius], zones, growth=_GROWTH * fine, largest=fine * pad.width / 4)
+    disc = _disc_section(brake, r, _pad_edges(brake, fine), fine)
+    return ContactGrid(r, _along(brake, level), _through(brake, level), pad.layers(), disc, _is_mirrored(brake))
+
+
+def banded_grid(brake: DiscBrake, r: np.ndarray, level: float, along: float, band: float) -> ContactGrid:
+    """On the heat mesh's lines `r`, whose cells in the hot bands are as small as `band`, with a level of its own in θ.
+
+    Cells much deeper than `band` would make the faces too stiff against a narrow band, and so too unstable.
+    """
+    fine, through, mirrored = _CONTACT_RATIO**-level, max(level - 1, min(along, 1), 0), _is_mirrored(brake)
+    edges = [(radius, radius, min(size, band)) for radius, _, size in _pad_edges(brake, fine)]
+    z = _through(brake, through, 2 * band * _CONTACT_RATIO**through)
+    is_long = len(_along(brake, 0)) > _MANY_CELLS * (1 + mirrored)
+    theta = _along(brake, along - is_long)
+    return ContactGrid(r, theta, z, brake.pad.layers(), _disc_section(brake, r, edges, fine), mirrored)
+
+
+def under_pistons(brake: DiscBrake, level: float) -> list[Zone]:
+    """Across the pad. The load spreads by about the pad's height on its way to the disc."""
+    zones = []
+    for piston in brake.clamp.pistons:
+        reach, size = (piston.diameter + brake.pad.height) / 2, _piston_cell(brake, piston.diameter)
+        zones.append((piston.radius - reach, piston.radius + reach, size * _CONTACT_RATIO**-level))
+    return zones
+
+
+def _piston_cell(brake: DiscBrake, diameter: float) -> float:
+    return min(diameter / (2.5 if brake.pad.backplate else 3.5), 1.5 * brake.pad.height)
+
+
+def _short_side(pad: Pad) -> float:
+    return min(pad.width, (pad.inner_radius + pad.outer_radius) / 2 * pad.angle)
+
+
+def _skin(brake: DiscBrake) -> float:
+    """Pressure is singular along the pad's edges, within a distance set by the thinner body."""
+    return min(_short_side(brake.pad) / 2, brake.pad.thickness, brake.disc.thickness)
+
+
+def _edge_cell(brake: DiscBrake, fine: float) -> float:
+    return 0.2 * _skin(brake) * fine**2
+
+
+def _pad_edges(brake: DiscBrake, fine: float) -> list[Zone]:
+    return [(radius, radius, _edge_cell(brake, fine)) for radius in (brake.pad.inner_radius, brake.pad.outer_radius)]
+
+
+def _along(brake: DiscBrake, level: float) -> np.ndarray:
+    pad, fine = brake.pad, _CONTACT_RATIO**-level
     middle = (pad.inner_radius + pad.outer_radius) / 2
     arc = middle * pad.angle
-    short = min(pad.width, arc)
-    growth = 1.3 * fine
-    # Pressure is singular along the pad's edges, within a distance set by the thinner body.
-    skin = min(short / 2, pad.thickness, disc.thickness)
-    edge = 0.2 * skin * fine**2
-    across = [(radius, radius, edge) for radius in (pad.inner_radius, pad.outer_radius)]
-    along = [(end, end, 2 * edge) for end in (-arc / 2, arc / 2)]
+    zones = [(end, end, 2 * _edge_cell(brake, fine)) for end in (-arc / 2, arc / 2)]
+    # A backplate carries the load further along the pad, to an edge of contact that a long cell would misplace.
+    reach = pad.height if pad.backplate else pad.height / 2
     for piston in brake.clamp.pistons:
-        # The load spreads by about the pad's height on its way to the disc.
-        size, spread = fine * min(piston.diameter / (2.5 if pad.backplate else 3.5), 1.5 * pad.height), pad.height / 2
-        across.append(
-            (piston.radius - piston.diameter / 2 - spread, piston.radius + piston.diameter / 2 + spread, size)
-        )
         start, end = (middle * (piston.angle + side * piston.half_angle) for side in (-1, 1))
-        # A backplate carries it further along the pad, to an edge of contact that a long cell would misplace.
-        reach = pad.height if pad.backplate else spread
-        along.append((start - reach, end + reach, size * middle / piston.radius))
-    r = graded([pad.inner_radius, pad.outer_radius], across, growth=growth, largest=fine * pad.width / 4)
+        zones.append((start - reach, end + reach, fine * _piston_cell(brake, piston.diameter) * middle / piston.radius))
     mirrored = _is_mirrored(brake)
     span = [0 if mirrored else -arc / 2, arc / 2]
-    theta = graded(span, along, growth=growth, largest=fine * min(arc / 3, middle / 4)) / middle
-    if mirrored:
-        theta = np.r_[-theta[:0:-1], theta]
-    depth = [(0.0, 0.0, 0.3 * skin)] + [(pad.height, pad.height, p.diameter / 16) for p in brake.clamp.pistons]
-    z = graded([0, pad.thickness, pad.height], depth, growth=1.3, largest=max(pad.height, short / 2), times=1 / fine)
-    disc_r = _across_disc(brake, r, across[:2], growth, fine * disc.width / 3)
-    disc_z = graded(_disc_breaks(disc), [(0, 0, edge)], growth=growth, largest=disc.thickness)
+    theta = graded(span, zones, growth=_GROWTH * fine, largest=fine * min(arc / 3, middle / 4)) / middle
+    return np.r_[-theta[:0:-1], theta] if mirrored else theta
+
+
+def _through(brake: DiscBrake, level: float, first: float = np.inf) -> np.ndarray:
+    """`first` limits the depth of the cells on the face, as it would be on level 0."""
+    pad = brake.pad
+    zones = [(0.0, 0.0, min(0.3 * _skin(brake), first))]
+    zones += [(pad.height, pad.height, piston.diameter / 16) for piston in brake.clamp.pistons]
+    largest = max(pad.height, _short_side(pad) / 2)
+    return graded([0, pad.thickness, pad.height], zones, growth=_GROWTH, largest=largest, times=_CONTACT_RATIO**level)
+
+
+def _disc_section(brake: DiscBrake, r: np.ndarray, edges: list[Zone], fine: float) -> Mesh:
+    disc, growth = brake.disc, _GROWTH * fine
+    disc_r = _across_disc(brake, r, edges, growth, fine * disc.width / 3)
+    disc_z = graded(_disc_breaks(disc), [(0, 0, edges[0][2])], growth=growth, largest=disc.thickness)
     section = _half_disc(disc, disc_r, disc_z, {})
-    section = section.with_boundaries(
+    return section.with_boundaries(
         bore=section.edges_along((disc_r[0], disc_z[0]), (disc_r[0], 0)),
         mid_plane=section.edges_along((disc_r[0], disc_z[0]), (disc_r[-1], disc_z[0])),
         track=section.edges_along((r[0], 0), (r[-1], 0)),
     )
-    return ContactGrid(r, theta, z, pad.layers(), section, mirrored)
 
 
 def _is_mirrored(brake: DiscBrake) -> bool:
@@ -84,9 +142,9 @@ def _is_mirrored(brake: DiscBrake) -> bool:
     return bool((mismatch < 1e-9 * brake.pad.width).any(axis=1).all())
 
 
-def heat_grid(brake: DiscBrake, level: int, duration: float) -> tuple[np.ndarray, Mesh]:
+def heat_grid(brake: DiscBrake, level: float, duration: float, zones: Sequence[Zone] = ()) -> tuple[np.ndarray, Mesh]:
     """The grid lines across the pad, and the r-z mesh of all parts, for heating that lasts about `duration`."""
-    pad, disc, fine = brake.pad, brake.disc, _HEAT_RATIO**-level
+    pad, disc, fine = brake.pad, brake.disc, HEAT_RATIO**-level
     growth = 0.9 * fine
 
     def reaches(part: str) -> np.ndarray:
@@ -96,7 +154,11 @@ def heat_grid(brake: DiscBrake, level: int, duration: float) -> tuple[np.ndarray
 
     edge = 0.12 * min(reaches("disc")[0], pad.width / 4) * fine**2
     edges = [(radius, radius, edge) for radius in (pad.inner_radius, pad.outer_radius)]
-    r = graded([pad.inner_radius, pad.outer_radius], edges, growth=growth, largest=fine * pad.width / 6)
+    slack = _ZONED_SLACK if zones else 1.0
+    limits = [*((radius, radius, edge * slack**2) for radius, *_ in edges), *zones]
+    r = graded(
+        [pad.inner_radius, pad.outer_radius], limits, growth=slack * growth, largest=slack * fine * pad.width / 6
+    )
     disc_r = _across_disc(brake, r, edges, growth, fine * disc.width / 4)
     z = np.zeros(0)
     for part, breaks in (("disc", _disc_breaks(disc)), ("pad", [0, pad.thickness, pad.height])):
@@ -150,7 +212,7 @@ def _parted(mesh: Mesh) -> Mesh:
 
 
 def _across_disc(
-    brake: DiscBrake, under_pad: np.ndarray, edges: list[tuple[float, float, float]], growth: float, largest: float
+    brake: DiscBrake, under_pad: np.ndarray, edges: list[Zone], growth: float, largest: float
 ) -> np.ndarray:
     """The pad's grid lines, continued to the bore and the rim."""
     margins = [

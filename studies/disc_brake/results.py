@@ -1,5 +1,6 @@
 """The disc brake's result keys, and their values from a duty's history."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,6 +11,9 @@ from studies.disc_brake.schema import DiscBrake
 from studies.study import Comparison, Output
 
 FIRM = 0.5  # of the highest force; under a light one, a distorted pad touches at a few points only
+# Extremes are sampled at nodes, so levels can agree by chance. These floors are fitted against finer meshes.
+_STRESS_SCATTER = 2e-3  # of the range of the hoop stress
+_BAND_RADIUS_SCATTER = 0.01  # of the pad's width
 
 OUTPUTS = {
     "braking_time": Output("Braking time", "s"),
@@ -105,6 +109,10 @@ def measures(history: History, share: float = 1.0) -> dict[str, Measure]:
     return found | _wear(history) | (_distortion(history) if brake.thermoelastic else {})
 
 
+def floored(measures: dict[str, Measure], key: str, least: float) -> dict[str, Measure]:
+    return measures | {key: replace(measures[key], least_error=max(measures[key].least_error, least))}
+
+
 def _over_time(history: History, values: np.ndarray) -> float:
     return float(np.trapezoid(values, history.columns["time"]))
 
@@ -134,4 +142,7 @@ def _distortion(history: History) -> dict[str, Measure]:
     }
     if "coning" in columns:
         values["coning_angle"] = columns["coning"][np.abs(columns["coning"]).argmax()]
-    return {key: Measure(float(value)) for key, value in values.items()}
+    stress = _STRESS_SCATTER * (values["hoop_stress_max"] - values["hoop_stress_min"])
+    least = dict.fromkeys(("hoop_stress_min", "hoop_stress_max"), stress)
+    least["hot_band_radius"] = _BAND_RADIUS_SCATTER * history.plan.brake.pad.width
+    return {key: Measure(float(value), least_error=least.get(key, 0.0)) for key, value in values.items()}

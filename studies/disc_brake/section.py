@@ -1,6 +1,6 @@
 """Finite elements on the brake's r-z section: its conduction, and the disc's thermal distortion."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +15,7 @@ from fem.plane import Space
 from fem.thermal_stress import HeatedRing
 from meshes import Mesh
 from meshes.grids import with_midpoints
-from studies.disc_brake.grids import PART_OF, heat_grid
+from studies.disc_brake.grids import PART_OF, Zone, heat_grid
 from studies.disc_brake.materials import elastic_regions, over_rise
 from studies.disc_brake.plant import Matrix, Plant
 from studies.disc_brake.schema import DiscBrake
@@ -26,9 +26,9 @@ _TYPICAL_RISES = np.linspace(0, 700, 15)
 class Section:
     """One pad and half the disc, counted twice; or all of a brake that a hat makes unsymmetric."""
 
-    def __init__(self, brake: DiscBrake, level: int, duration: float) -> None:
+    def __init__(self, brake: DiscBrake, level: float, duration: float, zones: Sequence[Zone] = ()) -> None:
         self.brake = brake
-        self.lines, self.mesh = heat_grid(brake, level, duration)
+        self.lines, self.mesh = heat_grid(brake, level, duration, zones)
         self.space = Space(self.mesh)
         self.heights = (0.0, -brake.disc.thickness) if brake.disc.hat else (0.0,)  # of the rubbing faces
         self._copies = 2 / len(self.heights)

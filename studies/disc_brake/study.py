@@ -7,7 +7,7 @@ import numpy as np
 from studies.disc_brake import answer, calibrated, scenes
 from studies.disc_brake.contact import PadContact, centre_of_load
 from studies.disc_brake.grids import heat_grid
-from studies.disc_brake.levels import shortfalls, solve_levels
+from studies.disc_brake.levels import solve_levels
 from studies.disc_brake.plan import Plan
 from studies.disc_brake.results import OUTPUTS
 from studies.disc_brake.schema import DiscBrake
@@ -15,18 +15,21 @@ from studies.study import Check, Solution, Study
 
 
 def solve(brake: DiscBrake, accuracy: float | None) -> Solution:
-    contact, duty, errors = solve_levels(Plan.of(brake), accuracy)
+    levels = solve_levels(Plan.of(brake), accuracy)
+    contact, duty = levels.contact, levels.duty
     pad, section, history = contact.solved, duty.solved.section, duty.solved.history
-    solution = answer.solution(history, contact.values | duty.values)
+    solution = answer.solution(history, levels.values)
+    distorted = f"Distorted contact: {3 * duty.solved.contact.grid.solved_nodes:,} unknowns, on the duty's radii."
     return replace(
         solution,
-        errors=errors,
-        shortfalls=shortfalls(history, pad, errors, accuracy),
+        errors=levels.errors,
+        shortfalls=levels.shortfalls(accuracy),
         checks=[*_contact_checks(brake, pad), *solution.checks],
         effort=[
-            f"Contact: {3 * pad.solved_nodes:,} unknowns in {'half ' * pad.grid.mirrored}the pad, and "
+            f"Contact: {3 * pad.grid.solved_nodes:,} unknowns in {'half ' * pad.grid.mirrored}the pad, and "
             f"{pad.forces.size:,} nodes on its face (level {contact.level}).",
             f"Duty: {section.space.size:,} unknowns and {history.steps:,} time steps (level {duty.level}).",
+            *[distorted] * (levels.bands is not None),
         ],
         scenes=lambda: scenes.scenes(pad, section, history),
     )
