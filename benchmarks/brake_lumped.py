@@ -3,7 +3,6 @@
 usage: python benchmarks/brake_lumped.py [PRESSURE MODEL ...]
 """
 
-import statistics
 import sys
 import time
 from pathlib import Path
@@ -39,24 +38,46 @@ def timed(case: studies.Case, **options: object) -> tuple[dict[str, float], floa
     return studies.run(case, **options).results, time.process_time() - start
 
 
+def trials(case: studies.Case) -> np.ndarray:
+    """(trial, column): the misses in braking time and peak rise, and the CPU seconds of the model and of the mesh.
+
+    A calibration or a trial that the finite elements refuse, for its unstable bands, has no row.
+    """
+    rng, rows = np.random.default_rng(0), []
+    try:
+        model = studies.calibrate(case)
+    except studies.NoSolutionError:
+        return np.empty((0, 4))
+    for trial in (elsewhere(case, rng) for _ in range(TRIALS)):
+        try:
+            theirs, slow = timed(trial)
+        except studies.NoSolutionError:
+            continue
+        ours, fast = timed(trial, lumped=model)
+        peaks = (results["peak_temperature"] - AMBIENT for results in (ours, theirs))
+        rows.append((ours["braking_time"] / theirs["braking_time"] - 1, np.divide(*peaks) - 1, fast, slow))
+    return np.abs(rows)
+
+
 def main(models: list[str]) -> None:
     cases = {name: studies.load(CASES / f"{name}.toml") for name in ("rotor-brake", "offset-piston")}
     cases |= {f"random {seed}": studies.Case(disc_brake(seed)) for seed in range(4)}
-    print(f"{'':28} braking time   peak rise   lumped stop")
+    print("| Pressure | Trials | Braking time | Peak rise | One stop | Times as fast |\n|---|---|---|---|---|---|")
     for pressure in models:
+        brakes = []
         for name, case in cases.items():
-            case, rng = case.with_overrides({"model.pressure": pressure}), np.random.default_rng(0)
-            model, rows = studies.calibrate(case), []
-            for trial in (elsewhere(case, rng) for _ in range(TRIALS)):
-                (ours, fast), (theirs, slow) = timed(trial, lumped=model), timed(trial)
-                peaks = (results["peak_temperature"] - AMBIENT for results in (ours, theirs))
-                rows.append((ours["braking_time"] / theirs["braking_time"] - 1, np.divide(*peaks) - 1, fast, slow))
-            times, peaks, fast, slow = np.abs(rows).T
-            print(
-                f"{name + ', ' + pressure:28} {100 * times.max():10.3f} % {100 * peaks.max():9.2f} % "
-                f"{1e3 * statistics.median(fast):7.1f} ms = 1/{statistics.median(slow / fast):.0f} of FE",
-                flush=True,
-            )
+            if len(found := trials(case.with_overrides({"model.pressure": pressure}))):
+                brakes.append(found)
+            print(f"{name}, {pressure}:\n{found}", file=sys.stderr, flush=True)
+        times, peaks, *_ = np.vstack(brakes).T
+        fast = [1e3 * np.median(found[:, 2]) for found in brakes]
+        gains = [np.median(found[:, 3] / found[:, 2]) for found in brakes]
+        print(
+            f"| {pressure.capitalize()} | {len(times)} of {TRIALS * len(cases)} | {100 * times.max():.2f} % "
+            f"| {100 * peaks.max():.2f} % | {min(fast):.0f} to {max(fast):.0f} ms "
+            f"| {min(gains):.0f} to {max(gains):.0f} |",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":
