@@ -52,6 +52,7 @@ NAMES = {  # with the unit shown, and its size
     "disc_mean_temperature": ("mean rise", "K", 1),
     "braking_time": ("braking time", "s", 1),
     "effective_radius_min": ("least effective radius", "mm", 1e-3),
+    "effective_radius_max": ("greatest effective radius", "mm", 1e-3),
     "hot_band_radius": ("radius of the hottest band", "mm", 1e-3),
 }
 
