@@ -217,6 +217,12 @@ def test_bands_that_change_with_every_mesh_give_no_answer_at_any_accuracy():
         studies.run(case, accuracy=0.5)
 
 
+def test_a_steady_band_under_a_piston_meets_the_accuracy():
+    result = studies.run(car(THERMOELASTIC))
+    assert result.accuracy_met
+    assert not result.warnings
+
+
 def test_with_zero_expansion_the_refined_bands_agree_with_static_pressure():
     cold = {f"materials.{name}.expansion": "0 1/K" for name in ("iron", "lining", "steel")}
     cold |= {"duty": {"stops": 4, "pause": "20 s"}}

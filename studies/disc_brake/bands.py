@@ -73,24 +73,23 @@ def resolve_bands(plan: Plan, accuracy: float) -> tuple[Refined[Solved], BandLev
     alike = next(bands for bands, own in tried[1:] if abs(own - rise) <= _ALIKE * rise)
     held = {key: accuracy * x.scale for key, x in results.measures(duty.solved.history).items() if x.scale is not None}
     room = {key: max(whole - duty.errors[key], (1 - _SECTION_SHARE) * whole) for key, whole in held.items()}
-    along, errors = COARSEST, dict[str, float]()
-    for level, found in _errors_along(plan, alike, accuracy, duty.values).items():
-        if level == COARSEST or finest.grid(level).solved_nodes <= _MOST_NODES:
-            along, errors = level, found
-            if all(_ALONG_SAFETY * errors.get(key, 0.0) <= allowed for key, allowed in room.items()):
-                break
-    if along != COARSEST:
-        solved = finest.run(plan, along, duty.solved)
+
+    def suffice(errors: dict[str, float]) -> bool:
+        return all(_ALONG_SAFETY * errors.get(key, 0.0) <= most for key, most in room.items())
+
+    trials = _errors_along(plan, alike, accuracy, duty.values)
+    allowed = [along for along in trials if along == COARSEST or finest.grid(along).solved_nodes <= _MOST_NODES]
+    for along in [along for along in allowed[:-1] if suffice(trials[along])] + allowed[-1:]:
+        solved = duty.solved if along == COARSEST else finest.run(plan, along, duty.solved)
         values = {key: float(x.value) for key, x in results.measures(solved.history).items()}
         # Finer cells along the pad may move the finest section further than they moved the trial.
-        moved = {key: abs(value - duty.values[key]) for key, value in values.items()}
-        errors = {key: max(error, moved[key] / 2 ** (along - COARSEST + 1)) for key, error in errors.items()}
-        duty = replace(duty, solved=solved, values=values)
+        left = {key: abs(value - duty.values[key]) / 2 ** (along - COARSEST + 1) for key, value in values.items()}
+        errors = {key: max(error, left[key]) for key, error in trials[along].items()}
+        if suffice(errors):
+            break
     _require_resolved(errors, tried)
-    duty = replace(
-        duty, errors={key: error + _ALONG_SAFETY * errors.get(key, 0.0) for key, error in duty.errors.items()}
-    )
-    return duty, BandLevels(finest.level, along)
+    errors = {key: error + _ALONG_SAFETY * errors.get(key, 0.0) for key, error in duty.errors.items()}
+    return replace(duty, solved=solved, values=values, errors=errors), BandLevels(finest.level, along)
 
 
 def _refine_section(plan: Plan, accuracy: float) -> tuple[Refined[Solved], list[tuple[Bands, float]]]:
