@@ -9,25 +9,16 @@ from typing import Literal
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, gmres, spilu
+from scipy.sparse.linalg import LinearOperator, gmres
 
 from fem.errors import NoSolutionError
-from fem.film_grid import FilmGrid, middles, spans
+from fem.film_backing import Backing, Solid
+from fem.film_grid import FilmGrid, middles
+from fem.film_sweep import approximate_inverse
+from fem.linear import Solver
 from fem.reynolds import Film
 
 _GUIDED_SOLVES = 6  # after which the scheme's weights are kept, so that they cannot hinder an iteration
-
-
-@dataclass(frozen=True, eq=False)
-class Backing:
-    """The solid behind the stationary wall, cooled on every face but the film's."""
-
-    depths: np.ndarray  # of its nodes, from 0
-    curvature: float  # 1/m at the film; 0 for a flat pad
-    conductivity: float
-    film_coefficient: float
-    ambient: float
-
 
 # A number is a wall held at that rise. A uniform wall takes one temperature, at which it gains no heat in all.
 Wall = Literal["adiabatic", "uniform"] | float | Backing
@@ -80,11 +71,14 @@ class FilmHeat:
         self.heat_capacity, self.conductivity = heat_capacity, conductivity
         self.centres = middles(levels)
         backing = walls[0] if isinstance(walls[0], Backing) else None
-        depth = len(backing.depths) if backing else 0
-        numbers = np.arange(grid.size * (depth + len(self.centres))).reshape(grid.size, -1)
-        self.feed, stationary, moving, self.ambient, self.drain = range(numbers.size, numbers.size + 5)
-        self.size = numbers.size + 5
-        solid, self.cell = numbers[:, :depth][:, ::-1], np.where(grid.fed[:, None], self.feed, numbers[:, depth:])
+        numbers = np.arange(grid.size * len(self.centres)).reshape(grid.size, -1)
+        self.feed, stationary, moving, self.drain, self.ambient = range(numbers.size, numbers.size + 5)
+        solid = self.ambient + 1 + np.arange(grid.size * (len(backing.depths) if backing else 0)).reshape(grid.size, -1)
+        self.size = self.ambient + 1 + solid.size
+        self.cell = np.where(grid.fed[:, None], self.feed, numbers)
+        self.section_starts = np.unique(np.r_[0, (~grid.fed).reshape(grid.shape).sum(axis=1).cumsum()]) * len(
+            self.centres
+        )
         self.surfaces = (solid[:, 0] if backing else np.full(grid.size, stationary), np.full(grid.size, moving))
 
         self.values, self.free = np.zeros(self.size), np.zeros(self.size, dtype=bool)
@@ -95,9 +89,14 @@ class FilmHeat:
             self.values[number] = wall if isinstance(wall, float) else 0.0
         self.values[self.ambient] = backing.ambient if backing else 0.0
         self.coldest = float(self.values.min())
-        self.solid = _Network(self.size)
-        if backing:
-            _conduct_behind(self.solid, grid, backing, solid, self.ambient)
+        self.solid = Solid(grid, backing) if backing else None
+        self.behind = sparse.csr_matrix((self.size, self.size))
+        if self.solid:
+            above_ambient = sparse.eye(solid.size, self.size, self.ambient + 1) - sparse.csr_matrix(
+                (np.ones(solid.size), (np.arange(solid.size), np.full(solid.size, self.ambient))),
+                (solid.size, self.size),
+            )
+            self.behind = (above_ambient.T @ self.solid.matrix() @ above_ambient).tocsr()
 
         # Each half of a column belongs to the node at its end, or to the other if that one is in the feed.
         self.owners = np.where(grid.fed[grid.along], grid.along[::-1], grid.along)
@@ -105,7 +104,7 @@ class FilmHeat:
         self.gather = sparse.csr_matrix(
             (grid.area[columns] / 2, (self.owners.ravel(), columns)), (grid.size, len(grid.area))
         )
-        self._preconditioner: LinearOperator | None = None
+        self._preconditioner: Solver | None = None
         self._guide, self._solves = np.zeros(self.size), 0
 
     def solve(self, film: Film, tolerance: float) -> Heat:
@@ -113,7 +112,7 @@ class FilmHeat:
         upwind, sharpening = _Network(self.size), _Network(self.size)
         self._advect(film, leaving, upwind, sharpening)
         self._conduct(film, upwind)
-        plain = upwind.matrix + self.solid.matrix
+        plain = upwind.matrix + self.behind
         matrix = plain + sharpening.matrix
         made = self.gather @ (film.layers.heat * film.filling).T
         source = np.bincount(self.cell.ravel(), made.ravel(), self.size)
@@ -206,57 +205,22 @@ class FilmHeat:
                 )
 
     def _solve(self, matrix: sparse.csr_matrix, plain: sparse.csr_matrix, source: np.ndarray, tolerance: float) -> None:
-        """GMRES from the last answer. An incomplete factorisation of the upwind matrix serves until it is stale."""
+        """GMRES from the last answer. An approximate inverse of the upwind matrix serves until it is stale."""
         free = self.free
         rows, residual = matrix[free][:, free], (source - matrix @ self.values)[free]
         for cycles in (4, 20):
             if self._preconditioner is None:
-                self._preconditioner = _incomplete_inverse(plain[free][:, free])
+                try:
+                    self._preconditioner = approximate_inverse(plain[free][:, free], self.section_starts, self.solid)
+                except NoSolutionError:
+                    break
             inverse = self._preconditioner
             # Preconditioned from the left, the residual is in kelvin, even in cells that hold almost no heat.
-            system = LinearOperator(rows.shape, lambda x, inverse=inverse: inverse @ (rows @ x), dtype=float)
+            system = LinearOperator(rows.shape, lambda x, inverse=inverse: inverse(rows @ x), dtype=float)
             enough = tolerance * np.linalg.norm(self.values[free])
-            change, failed = gmres(system, inverse @ residual, rtol=tolerance, atol=enough, restart=40, maxiter=cycles)
+            change, failed = gmres(system, inverse(residual), rtol=tolerance, atol=enough, restart=40, maxiter=cycles)
             if not failed:
                 self.values[free] += change
                 return
             self._preconditioner = None
         raise NoSolutionError("the film has no steady temperature: too little heat leaves with the fluid or the walls")
-
-
-def _incomplete_inverse(matrix: sparse.csr_matrix) -> LinearOperator:
-    scale = 1 / matrix.diagonal()
-    try:
-        factors = spilu(
-            sparse.csc_matrix(sparse.diags(scale) @ matrix),
-            drop_tol=1e-3,
-            drop_rule="basic",
-            panel_size=1,
-            relax=1,
-            permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=0,
-            options={"SymmetricMode": True},
-        )
-    except RuntimeError:
-        raise NoSolutionError("the film has no steady temperature: its heat has no way out") from None
-    return LinearOperator(matrix.shape, lambda heat: factors.solve(scale * heat), dtype=float)
-
-
-def _conduct_behind(network: _Network, grid: FilmGrid, backing: Backing, solid: np.ndarray, ambient: int) -> None:
-    """`solid` numbers the (node, depth) unknowns. Lengths along x grow with depth, as the radius does."""
-    k, cooling = backing.conductivity, backing.film_coefficient
-    stretch = 1 + backing.curvature * backing.depths
-    faces = 1 + backing.curvature * middles(backing.depths)
-    deep = spans(backing.depths)
-    wide = np.tile(spans(grid.y), grid.shape[0])[:, None]
-    long = grid.node_area[:, None] / wide
-    network.link(solid[:, :-1], solid[:, 1:], k * long * wide * faces / np.diff(backing.depths))
-    network.link(solid[:, -1], ambient, cooling * grid.node_area * stretch[-1])
-    sections = (wide * deep, long * deep * stretch)
-    for axis, (lines, section) in enumerate(zip((grid.x, grid.y), sections, strict=True)):
-        ahead = grid.neighbours(axis, 1)
-        own = ahead >= 0
-        apart = np.diff(lines)[np.indices(grid.shape)[axis].ravel()[own], None] * (stretch if axis == 0 else 1)
-        network.link(solid[own], solid[ahead[own]], k * section[own] / apart)
-        bare = ~own | (grid.neighbours(0, -1) < 0 if axis == 0 else False)
-        network.link(solid[bare], ambient, cooling * section[bare])

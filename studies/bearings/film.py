@@ -7,8 +7,9 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from fem.errors import NoSolutionError
+from fem.film_backing import Backing
 from fem.film_grid import FilmGrid, middles
-from fem.film_heat import Backing, FilmHeat, Heat, Wall
+from fem.film_heat import FilmHeat, Heat, Wall
 from fem.film_shear import Columns
 from fem.iteration import Anderson, Broyden
 from fem.reynolds import Film, solve_film
