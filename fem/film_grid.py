@@ -35,6 +35,7 @@ class FilmGrid:
         self.column_x, centre_y = np.tile(places[:, c] + places[:, a], 2) / 2
         self.node_x, self.node_y = places[:, : self.size]
         self.node_area = self.tie.T @ np.outer(spans(x), spans(y)).ravel()
+        self.node_width = np.tile(spans(y), self.shape[0])
 
         self.fed = np.zeros(self.size, dtype=bool)
         self.land = np.ones(len(self.column_x), dtype=bool)  # a groove is too deep to shear
@@ -47,6 +48,7 @@ class FilmGrid:
         self.outlet = np.zeros(self.size, dtype=bool)
         self.outlet[self.node[-1]] = not self.closed
         self.side = (self.node_y == y[-1]) & ~self.fed & ~self.outlet
+        self.free = ~(self.fed | self.side | self.outlet)  # whose pressure is not given
 
     def gradient(self, values: np.ndarray) -> np.ndarray:
         return np.array([values[end] - values[start] for start, end in (self.along, self.across)]) / self.steps

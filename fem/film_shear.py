@@ -15,6 +15,7 @@ from fem.film_grid import middles
 from fem.rheology import HerschelBulkley
 
 _MOST_STEPS = 200
+_HALVINGS = 6
 _SLIP = 1e-9  # of the sliding speed
 _ROUNDING = 1e-14
 
@@ -76,6 +77,37 @@ class Shear:
     def drag(self) -> np.ndarray:
         """The stress that resists the sliding wall."""
         return self.mid_stress[0] + self.gradient[0] * self.columns.thickness / 2
+
+    def chosen(self, which: np.ndarray) -> "Shear":
+        gradient, mid_stress, flux = (part[:, which] for part in (self.gradient, self.mid_stress, self.flux))
+        return Shear(
+            self.columns.chosen(which), gradient, mid_stress, flux, self.conductance[which], self.stress_slope[which]
+        )
+
+    def linear_flux(self, gradient: np.ndarray) -> np.ndarray:
+        """What the tangent predicts under another gradient."""
+        return self.flux - _times(self.conductance, gradient - self.gradient)
+
+    def towards(self, gradient: np.ndarray) -> tuple["Shear", bool]:
+        """The flow under another gradient, and whether any column stopped short of it.
+
+        A column that starts to yield may carry far more than its tangent predicts. Each goes only as far as its flux
+        stays near that prediction, which is a better place from which to take the next tangent.
+        """
+        columns, change = self.columns, gradient - self.gradient
+        noise = 100 * _SLIP * columns.speed * columns.thickness * np.hypot(*change)
+        allowed = 2 * (change * _times(self.conductance, change)).sum(axis=0) + noise
+        whole = shear(columns, gradient, self)
+        over = np.flatnonzero(((self.flux - whole.flux) * change).sum(axis=0) > allowed)
+        if not over.size:
+            return whole, False
+        start, step, share = self.chosen(over), change[:, over], np.full(len(over), 0.5)
+        for halving in range(2, _HALVINGS + 2):
+            trial = shear(start.columns, start.gradient + share * step, start)
+            share += np.where(((start.flux - trial.flux) * step).sum(axis=0) > allowed[over], -1, 1) / 2**halving
+        reached, stress = gradient.copy(), whole.mid_stress.copy()
+        reached[:, over], stress[:, over] = trial.gradient, trial.mid_stress
+        return shear(columns, reached, replace(whole, gradient=reached, mid_stress=stress)), True
 
     def layers(self) -> Layers:
         points, faces = _Points(self.columns, self.gradient, self.mid_stress), self.columns.faces

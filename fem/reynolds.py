@@ -5,6 +5,7 @@ That deficit s travels with the sliding wall: p ≥ 0, s ≥ 0 and p s = 0 (Jako
 this is the Swift-Stieber condition.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -19,7 +20,9 @@ from fem.film_grid import FilmGrid
 from fem.film_shear import Columns, Layers, Shear, shear
 from fem.linear import factorise
 
-_MOST_STEPS = 100
+_MOST_STEPS = 50
+_MOST_RELAXATIONS = 300
+_WILD = 0.5  # of the peak pressure: a step that is given up if its voids have not settled
 _MOST_PIVOTS = 25
 _SETTLED = 1e-7  # of the peak pressure
 _NOISE = 1e-10  # of the pressure or flow that sliding can make
@@ -124,9 +127,15 @@ class Film:
 
 
 def solve_film(grid: FilmGrid, columns: Columns, feed_pressure: float, start: Film | None = None) -> Film:
-    """`start` may be on another grid. If it leads nowhere, the yield stress is raised by stages from a small one."""
-    try:
+    """`start` may be on another grid.
+
+    If Newton's method leads nowhere from it, the film is first relaxed. Failing that, the yield stress is raised by
+    stages from a small one.
+    """
+    with suppress(NoSolutionError):
         return _newton(grid, columns, feed_pressure, start)
+    try:
+        return _newton(grid, columns, feed_pressure, _relaxed(grid, columns, feed_pressure, start))
     except NoSolutionError:
         yield_number = (columns.yield_stress * columns.fluidity).max() / columns.speed
         if yield_number <= 1:
@@ -140,27 +149,21 @@ def solve_film(grid: FilmGrid, columns: Columns, feed_pressure: float, start: Fi
 
 def _newton(grid: FilmGrid, columns: Columns, feed_pressure: float, start: Film | None) -> Film:
     """Each step settles the voids of the linearised film."""
-    free = ~(grid.fed | grid.side | grid.outlet)
-    pressure, full, near = np.zeros(grid.size), free, None
-    if start is not None and start.grid is grid:
-        pressure, full, near = start.pressure, start.full, start.shear
-    elif start is not None:
-        pressure = np.maximum(grid.resampled(start.pressure, start.grid), 0)
-        full = free & (grid.resampled(1.0 * (start.deficit > 0), start.grid) < 0.5)
-    pressure = np.where(full, pressure, feed_pressure * grid.fed)
-    voids = _Voids(grid, columns, free)
-    flow = shear(columns, grid.gradient(pressure), near)
+    voids = _Voids(grid, columns)
+    pressure, full, flow = _first_guess(grid, columns, feed_pressure, start)
     reach, last_step = 1.0, np.zeros(grid.size)
     for _ in range(_MOST_STEPS):
         tangent, outflow = _tangent(grid, flow), _net_outflow(grid, flow.flux)
         step, deficit, full, settled = voids.settle(tangent, outflow, pressure, full)
-        small = np.abs(step).max() <= _SETTLED * pressure.max() + voids.pressure_noise
+        small = voids.is_small(step, pressure)
         if small or columns.is_newtonian:
             pressure = pressure + step
             flow = shear(columns, grid.gradient(pressure), flow)
             if settled:
                 deficit = _with_open_side(grid, deficit, _net_outflow(grid, flow.flux))
                 return Film(grid, flow, np.where(pressure > voids.pressure_noise, pressure, 0), deficit, full)
+        elif not settled and np.abs(step).max() > _WILD * pressure.max() > 0:
+            break
         else:
             # A front at which the film forms again may swing to and fro; shorter steps let it settle.
             swung = step @ last_step < -0.5 * last_step @ last_step
@@ -172,11 +175,56 @@ def _newton(grid: FilmGrid, columns: Columns, feed_pressure: float, start: Film 
     raise NoSolutionError(f"the film's pressure did not settle in {_MOST_STEPS} Newton steps")
 
 
+def _relaxed(grid: FilmGrid, columns: Columns, feed_pressure: float, start: Film | None) -> Film:
+    """A film close to the steady one, from one that stores fluid as it would in time, and less of it at each step.
+
+    Beyond a groove's end, a stiff fluid goes round in rings that hardly leak. Newton's method alone may fill and drain
+    them for ever.
+    """
+    voids = _Voids(grid, columns)
+    pressure, full, flow = _first_guess(grid, columns, feed_pressure, start)
+    stored = np.zeros(grid.size)
+    if start is not None:
+        per_width = grid.resampled(start.deficit / start.grid.node_width, start.grid)
+        stored = np.maximum(per_width, 0) * grid.node_width * (grid.free & ~full)
+    share_of_length = grid.node_area / (grid.node_width * grid.x[-1])
+    dragged = columns.speed * columns.thickness.mean() / 2 * grid.node_width
+    storage = 3.0
+    for _ in range(_MOST_RELAXATIONS):
+        held = storage * share_of_length
+        squeezed = sparse.diags(held * dragged / (pressure.max() + voids.pressure_noise / _NOISE))
+        outflow = _net_outflow(grid, flow.linear_flux(grid.gradient(pressure))) + held * stored
+        step, deficit, found, settled = voids.settle(_tangent(grid, flow) + squeezed, outflow, pressure, full, held)
+        if not settled:
+            storage *= 3
+            continue
+        pressure, stored, full = pressure + step, deficit, found
+        flow, restrained = flow.towards(grid.gradient(pressure))
+        if not restrained and voids.is_small(step / 100, pressure):
+            return Film(grid, flow, pressure, stored, full)
+        storage *= 0.85 if restrained else 0.5
+    raise NoSolutionError(f"the film's pressure did not settle in {_MOST_RELAXATIONS} steps")
+
+
+def _first_guess(
+    grid: FilmGrid, columns: Columns, feed_pressure: float, start: Film | None
+) -> tuple[np.ndarray, np.ndarray, Shear]:
+    """The pressure, the full nodes and the flow."""
+    pressure, full, near = np.zeros(grid.size), grid.free, None
+    if start is not None and start.grid is grid:
+        pressure, full, near = start.pressure, start.full, start.shear
+    elif start is not None:
+        pressure = np.maximum(grid.resampled(start.pressure, start.grid), 0)
+        full = grid.free & (grid.resampled(1.0 * (start.deficit > 0), start.grid) < 0.5)
+    pressure = np.where(full, pressure, feed_pressure * grid.fed)
+    return pressure, full, shear(columns, grid.gradient(pressure), near)
+
+
 class _Voids:
     """The linear complementarity problem, by active sets: each free node has a pressure or a deficit."""
 
-    def __init__(self, grid: FilmGrid, columns: Columns, free: np.ndarray) -> None:
-        self.free = free
+    def __init__(self, grid: FilmGrid, columns: Columns) -> None:
+        self.free = grid.free
         behind = grid.neighbours(0, -1)
         own = np.flatnonzero(behind >= 0)
         handed_on = sparse.csr_matrix((np.ones(len(own)), (own, behind[own])), (grid.size, grid.size))
@@ -186,14 +234,29 @@ class _Voids:
         self.pressure_noise = _NOISE * columns.speed * reach / (columns.fluidity * columns.thickness).max()
         self.flow_noise = 1e-3 * _NOISE * columns.speed * columns.thickness.max() * grid.node_area / grid.x[-1]
 
+    def is_small(self, step: np.ndarray, pressure: np.ndarray) -> bool:
+        return bool(np.abs(step).max() <= _SETTLED * pressure.max() + self.pressure_noise)
+
     def settle(
-        self, tangent: sparse.csr_matrix, outflow: np.ndarray, pressure: np.ndarray, full: np.ndarray
+        self,
+        tangent: sparse.csr_matrix,
+        outflow: np.ndarray,
+        pressure: np.ndarray,
+        full: np.ndarray,
+        held: np.ndarray | float = 0.0,
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray, bool]:
-        """The step in pressure, the deficits and the full nodes, and whether those stopped changing."""
-        free, unknown = self.free, np.zeros(len(pressure))
+        """The step in pressure, the deficits and the full nodes, and whether those stopped changing.
+
+        `held` is the share of each deficit that its node stores, and does not hand on.
+        """
+        free, unknown, transport = (
+            self.free,
+            np.zeros(len(pressure)),
+            self.transport + sparse.diags(held * np.ones(len(pressure))),
+        )
         for _ in range(_MOST_PIVOTS):
             void = free & ~full
-            matrix = tangent @ sparse.diags(1.0 * full) - self.transport @ sparse.diags(1.0 * void)
+            matrix = tangent @ sparse.diags(1.0 * full) - transport @ sparse.diags(1.0 * void)
             unknown[free] = factorise(matrix[free][:, free])((tangent @ (pressure * void) - outflow)[free])
             step, deficit = np.where(void, -pressure, unknown), unknown * void
             wrong = (pressure + step < -self.pressure_noise) | (deficit < -self.flow_noise)
