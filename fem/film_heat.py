@@ -18,7 +18,7 @@ from fem.film_sweep import approximate_inverse
 from fem.linear import Solver
 from fem.reynolds import Film
 
-_GUIDED_SOLVES = 6  # after which the scheme's weights are kept, so that they cannot hinder an iteration
+_GUIDED_SOLVES = 4  # after which the scheme's weights are kept, so that they cannot hinder an iteration
 
 # A number is a wall held at that rise. A uniform wall takes one temperature, at which it gains no heat in all.
 Wall = Literal["adiabatic", "uniform"] | float | Backing
@@ -76,9 +76,8 @@ class FilmHeat:
         solid = self.ambient + 1 + np.arange(grid.size * (len(backing.depths) if backing else 0)).reshape(grid.size, -1)
         self.size = self.ambient + 1 + solid.size
         self.cell = np.where(grid.fed[:, None], self.feed, numbers)
-        self.section_starts = np.unique(np.r_[0, (~grid.fed).reshape(grid.shape).sum(axis=1).cumsum()]) * len(
-            self.centres
-        )
+        by_line = (self.cell != self.feed).reshape(grid.shape[0], -1).sum(axis=1)
+        self.section_starts = np.unique(np.r_[0, by_line.cumsum()])
         self.surfaces = (solid[:, 0] if backing else np.full(grid.size, stationary), np.full(grid.size, moving))
 
         self.values, self.free = np.zeros(self.size), np.zeros(self.size, dtype=bool)
@@ -92,20 +91,24 @@ class FilmHeat:
         self.solid = Solid(grid, backing) if backing else None
         self.behind = sparse.csr_matrix((self.size, self.size))
         if self.solid:
-            above_ambient = sparse.eye(solid.size, self.size, self.ambient + 1) - sparse.csr_matrix(
-                (np.ones(solid.size), (np.arange(solid.size), np.full(solid.size, self.ambient))),
-                (solid.size, self.size),
-            )
+            pick = sparse.identity(self.size, format="csr")
+            above_ambient = pick[solid.ravel()] - pick[np.full(solid.size, self.ambient)]
             self.behind = (above_ambient.T @ self.solid.matrix() @ above_ambient).tocsr()
 
-        # Each half of a column belongs to the node at its end, or to the other if that one is in the feed.
+        # Each half of a column belongs to the node at its end, or to the other if that one is in the feed. Beside
+        # a groove both are, and the next line of nodes takes it: in the feed, no wall would cool it.
         self.owners = np.where(grid.fed[grid.along], grid.along[::-1], grid.along)
+        self.owners = np.where(grid.fed[self.owners] & grid.land, grid.neighbours(1, 1)[self.owners], self.owners)
         columns = np.tile(np.arange(len(grid.area)), 2)
         self.gather = sparse.csr_matrix(
             (grid.area[columns] / 2, (self.owners.ravel(), columns)), (grid.size, len(grid.area))
         )
         self._preconditioner: Solver | None = None
         self._guide, self._solves = np.zeros(self.size), 0
+
+    def expect(self, rise: np.ndarray) -> None:
+        """A guess at the (node, layer) rises, which guides the first solve as each then does the next."""
+        self._guide[self.cell] = rise
 
     def solve(self, film: Film, tolerance: float) -> Heat:
         grid, leaving = self.grid, self._leaving(film)
@@ -114,8 +117,7 @@ class FilmHeat:
         self._conduct(film, upwind)
         plain = upwind.matrix + self.behind
         matrix = plain + sharpening.matrix
-        made = self.gather @ (film.layers.heat * film.filling).T
-        source = np.bincount(self.cell.ravel(), made.ravel(), self.size)
+        source = np.bincount(self.cell.ravel(), self._made(film).ravel(), self.size)
         self._solve(matrix, plain, source, tolerance)
         self._solves += 1
         if self._solves <= _GUIDED_SOLVES:
@@ -141,17 +143,34 @@ class FilmHeat:
             int(self.free.sum()),
         )
 
+    def _made(self, film: Film) -> np.ndarray:
+        """(node, layer) heat of friction.
+
+        A rectangle's two columns take their sideways gradients from its two ends. Nodes on the side own only one of
+        the two, and would be heated half a cell late, so they take the mean.
+        """
+        heat = film.layers.heat.copy()
+        pairs = heat.reshape(len(heat), 2, len(self.grid.x) - 1, -1)
+        pairs[:, 1, :, -1] = pairs[:, :, :, -1].mean(axis=1)
+        return self.gather @ (heat * film.filling).T
+
     def _leaving(self, film: Film) -> np.ndarray:
-        """(node, layer) flow out through the open edges, from the layers that bring it."""
-        brought = np.maximum(film.arrivals, 0)
+        """(node, layer) flow out through the open edges, from the layers that bring it.
+
+        At the side that is the sideways flow. What the last half cell squeezes out has another profile, and would
+        make the error one of first order.
+        """
+        brought, side = np.maximum(film.arrivals, 0), self.grid.side
+        brought[side] = 1e-6 * brought[side] + np.maximum(film.flows[1, self.grid.neighbours(1, -1)[side]], 0)
         total = np.maximum(film.arrivals.sum(axis=1), 0) * (self.grid.side | self.grid.outlet)
         return brought * (total / np.maximum(brought.sum(axis=1), 1e-300))[:, None]
 
     def _advect(self, film: Film, leaving: np.ndarray, upwind: _Network, sharpening: _Network) -> None:
         """To second order: the upwind value, and its slope as far as the face.
 
-        That slope blends those behind and ahead, with van Albada's weights, which shun a front and so do not
-        overshoot at it. They come from an earlier answer, to keep the equations linear.
+        That slope blends those behind and ahead, with van Albada's weights, which shun a front. It fades where
+        the two disagree, or else a peak could feed on itself. The weights come from an earlier answer, to keep the
+        equations linear.
         """
         grid, cell, T = self.grid, self.cell, self._guide
         flat = 1e-3 * np.ptp(T) + 1e-30
@@ -166,11 +185,11 @@ class FilmHeat:
             a, b, rate, far, up, down, behind, ahead, lever = (
                 part[smooth] for part in np.broadcast_arrays(cells[1], cells[2], rate, far, up, down, *lengths)
             )
-            rough = (T[up] - T[far]) ** 2 + flat**2, ((T[down] - T[up]) * behind / ahead) ** 2 + flat**2
-            from_behind, from_ahead = (
-                rate * lever * other / (length * (rough[0] + rough[1]))
-                for other, length in ((rough[1], behind), (rough[0], ahead))
-            )
+            rises = T[up] - T[far], (T[down] - T[up]) * behind / ahead
+            rough = rises[0] ** 2 + flat**2, rises[1] ** 2 + flat**2
+            total = rough[0] + rough[1]
+            trusted = rate * lever / total * np.clip(4 * (rises[0] * rises[1] + flat**2) / total, 0, 1)
+            from_behind, from_ahead = trusted * rough[1] / behind, trusted * rough[0] / ahead
             sharpening.move(a, b, (-from_behind, far), (from_behind - from_ahead, up), (from_ahead, down))
 
         padded = np.vstack([cell, np.full(cell.shape[1], -1)])
