@@ -32,9 +32,8 @@ class Anderson:
 class Broyden:
     """Finds a root in a few unknowns of order one, and keeps its Jacobian for the next, similar, problem."""
 
-    def __init__(self, largest_step: float = 0.7, most_steps: int = 60) -> None:
-        self.largest_step, self.most_steps = largest_step, most_steps
-        self.jacobian: np.ndarray | None = None
+    def __init__(self, jacobian: np.ndarray | None = None, largest_step: float = 0.7, most_steps: int = 60) -> None:
+        self.jacobian, self.largest_step, self.most_steps = jacobian, largest_step, most_steps
 
     def root(self, misfit: Map, x: np.ndarray, tolerance: float) -> np.ndarray | None:
         """None if there is no progress. Otherwise the last call of `misfit` was at the root."""

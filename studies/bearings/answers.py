@@ -17,7 +17,7 @@ from studies.units import written
 
 # A mesh with more is not refined again.
 _MOST_NODES = 25_000
-_MOST_UNKNOWNS = 90_000
+_MOST_UNKNOWNS = 230_000
 _BALANCE = 0.005
 _OIL_DENSITY = 900.0  # kg/m³, for the warning of turbulence alone
 _TURBULENT = 1000.0

@@ -13,6 +13,7 @@ from fem.film_heat import FilmHeat, Heat, Wall
 from fem.film_shear import Columns
 from fem.iteration import Anderson, Broyden
 from fem.reynolds import Film, solve_film
+from meshes.grids import graded
 from studies.bearings.gap import Gap
 from studies.bearings.schema import MovingWall, StationaryWall
 from studies.units import written
@@ -30,11 +31,17 @@ class State:
     film: Film
     heat: Heat | None
     passes: int  # between the Reynolds and energy equations
+    jacobian: np.ndarray | None  # of the search for the position
 
     @property
     def unknowns(self) -> int:
         """Of temperature, or of pressure if there is none."""
         return self.heat.unknowns if self.heat else self.film.grid.size
+
+
+def fineness(gap: Gap, level: int) -> float:
+    """In three dimensions, halving the cells would cost too much at each step. This still halves the error."""
+    return 0.9 * 1.6**level if gap.bearing.thermal else 2.0**level
 
 
 def solve_level(gap: Gap, level: int, before: State | None, tolerance: float) -> State:
@@ -71,16 +78,15 @@ class _Level:
     ) -> None:
         self.gap, self.level, self.before, self.tolerance = gap, level, before, tolerance
         self.fluid, self.supply = gap.bearing.fluid, gap.bearing.supply_temperature
-        # In three dimensions, halving the cells would cost too much at each step. This still halves the error.
-        self.fineness = 0.9 * 1.6**level if gap.bearing.thermal else 2.0**level
+        self.fineness = fineness(gap, level)
         self.position, self.meshed_at, self.reach = position, position, reach
-        self.grid = gap.grid(self.position, self.fineness)
+        self.latest = before.film if before else None
+        self.grid = gap.grid(self.position, self.fineness, self.latest)
         # A yield stress squeezes the shear into a thin zone, which needs more layers.
-        layers = round(self.fineness * (26 if self.fluid.yield_stress.at(self.supply) else 16))
+        layers = round(self.fineness * (26 if self.fluid.yield_stress.at(self.supply) else 21))
         layers = layers if gap.bearing.thermal else 1
         self.levels = (1 - np.cos(np.linspace(0, np.pi, layers + 1))) / 2
-        self.latest = before.film if before else None
-        self.search = Broyden()
+        self.search = Broyden(before.jacobian if before else None)
         limits = np.array([law.limits(self.supply) for law in self.fluid.laws.values()])
         self.valid = limits[:, 0].max(), limits[:, 1].min()
 
@@ -89,10 +95,11 @@ class _Level:
         rise = self.first_rise()
         if thermal is None:
             film = self.balanced(rise)
-            return State(self.gap, self.level, self.position, film, None, 0)
+            return State(self.gap, self.level, self.position, film, None, 0, self.search.jacobian)
         assert fluid.density and fluid.specific_heat and fluid.conductivity
         walls = self._wall(thermal.stationary_wall), self._wall(thermal.moving_wall)
         energy = FilmHeat(self.grid, self.levels, fluid.density * fluid.specific_heat, fluid.conductivity, walls)
+        energy.expect(rise)
         mixer = Anderson()
         for passes in range(1, _MOST_PASSES + 1):
             film = self.balanced(rise)
@@ -102,7 +109,10 @@ class _Level:
             if passes > 2 and self._change(rise, rise + residual).max() <= self.tolerance:
                 if heat.rise.max() > _HOTTEST:
                     break
-                return State(self.gap, self.level, self.position, film, heat, passes)
+                return State(self.gap, self.level, self.position, film, heat, passes, self.search.jacobian)
+            if passes == 1:
+                # The less that heat changes the fluid, the less a full step overshoots.
+                mixer.damping = max(mixer.damping, 1 / (1 + self._change(0 * rise, rise + residual).max() / 2))
             step = mixer.step(rise, residual)
             while self._change(rise, rise + step).mean() > 0.5:
                 step = 0.8 * step
@@ -167,7 +177,9 @@ class _Level:
         if not isinstance(wall, StationaryWall):
             return "uniform"
         assert wall.thickness and wall.conductivity and wall.ambient and wall.film_coefficient is not None
-        depths = wall.thickness * np.linspace(0, 1, 1 + max(2, round(6 * self.fineness))) ** 2
+        # Fresh fluid chills a narrow band of the wall, which the first depths must resolve.
+        face = (0, 0, min(wall.thickness / 8, self.grid.x[-1] / 800))
+        depths = graded([0, wall.thickness], [face], growth=0.45, largest=wall.thickness / 4, times=self.fineness)
         return Backing(depths, self.gap.curvature, wall.conductivity, wall.film_coefficient, wall.ambient - self.supply)
 
 

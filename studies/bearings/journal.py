@@ -18,7 +18,7 @@ from studies.accuracy import Measure
 from studies.bearings import exhibits
 from studies.bearings.answers import FILM_OUTPUTS, LOSS_OUTPUTS, relative, solve_bearing, temperature
 from studies.bearings.film import State, force
-from studies.bearings.gap import Gap
+from studies.bearings.gap import Gap, crowded
 from studies.bearings.schema import MOST_ECCENTRICITY, Journal
 from studies.study import Output, Solution, Study
 from viz.exhibits import Ruler
@@ -68,29 +68,58 @@ class Ring(Gap):
     def thickness(self, x: np.ndarray, position: np.ndarray) -> np.ndarray:
         return self.bore.clearance * (1 + expit(position[0]) * np.cos(x / self.radius - position[1]))
 
-    def grid(self, position: np.ndarray, fineness: float) -> FilmGrid:
+    def grid(self, position: np.ndarray, fineness: float, before: Film | None) -> FilmGrid:
         R, half, eccentricity = self.radius, self.bore.width / 2, expit(position[0])
         around, thinnest = 2 * np.pi * R, R * ((np.pi + position[1]) % (2 * np.pi))
         throat = R * np.sqrt(2 * (1 - eccentricity) / max(eccentricity, 2 / 3))  # over which the film is thin
-        fall = throat / self.stiffening(self.bore.clearance * (1 - eccentricity))
-        zones = [(at - throat, at + throat / 2, throat / 12) for at in thinnest + around * np.array([-1, 0, 1])]
+        fall = throat / self.stiffening(self.bore.clearance * (1 - eccentricity), before)
+        cell = throat / (17 if self.bearing.thermal else 12)
+        zones = [(at - throat, at + throat / 2, cell) for at in thinnest + around * np.array([-1, 0, 1])]
         groove, groove_ends, corner = (around, half), [], R / 40 if self.bearing.thermal else R
         if self.groove:
             groove = (around - R * self.groove.arc, min(half, self.groove.width / 2))
-            corner = R / 40
+            corner = R / (20 if self.bearing.thermal else 40)
             if groove[1] < half * (1 - 1e-6):
                 # The pressure is singular at a groove's corners, and the supply stops short at its end.
-                corner = min(corner, groove[1] / 8, (half - groove[1]) / 8)
+                corner = min(corner, min(groove[1], half - groove[1]) / (4 if self.bearing.thermal else 8))
                 # Beyond that end the film may starve, and its pressure then falls short of the side.
                 unfed = max(fall / 3, (half - groove[1]) / 20)
                 groove_ends = [(groove[1], groove[1], corner / 2), (groove[1], half, unfed)]
-            zones += [(at, at, corner) for at in (groove[0], around)]
-        zones.append((0, 0, corner))
+        # A bush that conducts carries the feed's chill upstream.
+        edges = (0, groove[0], around) if self.groove or self.bearing.has_backing else (0,)
+        zones += [(at, at, corner) for at in edges]
         x = graded([0, groove[0], around], zones, growth=0.2, largest=around / 44, times=fineness)
+        y = self.lines_across(fall, fineness, groove_ends)
         if self.groove:
             # A film that breaks on leaving the groove carries what its first cell lets in, so that cell is short.
-            x = np.insert(x, 1, x[1] / np.array([81, 27, 9, 3]))
-        return FilmGrid(x, self.lines_across(fall, fineness, groove_ends), groove)
+            x = crowded(x, 0, 1, 81, fineness)
+        if self.groove and self.groove.pressure and self.bearing.thermal:
+            x = self._resolving_backflow(x, groove[0], before, fineness)
+        if groove_ends and self.bearing.thermal:
+            # The half cell beyond the groove's end is fed as the groove is, so that cell is narrow.
+            y = crowded(y, groove[1], 1, 20, fineness, ratio=1.6)
+        return FilmGrid(x, y, groove)
+
+    def _resolving_backflow(self, x: np.ndarray, start: float, before: Film | None, fineness: float) -> np.ndarray:
+        """A groove's pressure fills the film for some way ahead of its `start`, and fluid that turns there brings heat
+        back. The error in that follows the cell in which the film forms again, over the length that heat needs to
+        cross the film.
+        """
+        fluid = self.bearing.fluid
+        assert fluid.density and fluid.specific_heat and fluid.conductivity
+        crossing = self.speed * self.bore.clearance**2 * fluid.density * fluid.specific_heat / fluid.conductivity
+        # Fitted on random bearings. Shorter cells gain nothing, and may show a backflow that never settles.
+        shortest = crossing / (2000 * fineness)
+        last = np.diff(x)[np.abs(x - start).argmin() - 1]
+        if last < 2 * shortest:
+            return x
+        x = crowded(x, start, -1, min(16, last / shortest), fineness)
+        if before is None or not (voids := np.flatnonzero(before.deficit[before.grid.node[:-1, 0]])).size:
+            return x
+        farthest, nearest = start - before.grid.x[voids[-1] : voids[-1] + 2]
+        at_front = (x[1:] > start - 1.1 * farthest) & (x[:-1] < start - 0.6 * nearest)
+        pieces = np.where(at_front, np.ceil(np.diff(x) / max(shortest, farthest / (16 * fineness))), 1).astype(int)
+        return np.interp(np.arange(pieces.sum() + 1), np.r_[0, pieces.cumsum()], x)
 
     def openings(self, x: np.ndarray, origin: float) -> np.ndarray:
         """How the film opens as the journal moves along x and y, if the grid starts at the angle `origin`."""

@@ -96,6 +96,10 @@ class Bearing(Table):
         """Any will do if none is given, since then nothing depends on it."""
         return self.operation.supply_temperature or 293.15
 
+    @property
+    def has_backing(self) -> bool:
+        return self.thermal is not None and self.thermal.stationary_wall.kind == "conducting"
+
     @model_validator(mode="after")
     def _has_what_heat_needs(self) -> Self:
         supply = self.operation.supply_temperature

@@ -12,7 +12,7 @@ from studies.accuracy import Measure
 from studies.bearings import exhibits
 from studies.bearings.answers import FILM_OUTPUTS, LOSS_OUTPUTS, dragged_flow, relative, solve_bearing
 from studies.bearings.film import State, force
-from studies.bearings.gap import Gap
+from studies.bearings.gap import Gap, crowded
 from studies.bearings.schema import MOST_FILM_RATIO, Slider
 from studies.study import Output, Solution, Study
 from studies.units import written
@@ -35,15 +35,19 @@ class Wedge(Gap):
     def thickness(self, x: np.ndarray, position: np.ndarray) -> np.ndarray:
         return self.outlet_film(position) + self.taper * (1 - x / self.pad.length)
 
-    def grid(self, position: np.ndarray, fineness: float) -> FilmGrid:
+    def grid(self, position: np.ndarray, fineness: float, before: Film | None) -> FilmGrid:
         length, film = self.pad.length, self.outlet_film(position)
         throat = length * film / (film + self.taper)  # over which the film is thin
+        stiffening = self.stiffening(film, before)
         # A narrow pad's pressure rises and falls close to its ends.
-        end = self.pad.width * self.stiffening(film) / np.pi
+        end = self.pad.width * stiffening / np.pi
         inlet = min(length / 150 if self.bearing.thermal else length, end / 4)
         zones = [(0, 0, inlet), (length, length, min(throat / 40, end / 8))]
         x = graded([0, length], zones, growth=0.12, largest=length / 30, times=fineness)
-        return FilmGrid(x, self.lines_across(throat / np.pi / self.stiffening(film), fineness))
+        if self.bearing.thermal:
+            # Fresh fluid meets the walls at another temperature, so the flux of heat is singular at the inlet.
+            x = crowded(x, 0, 1, 30, fineness, ratio=1.8)
+        return FilmGrid(x, self.lines_across(throat / np.pi / stiffening, fineness))
 
     def misfit(self, film: Film, position: np.ndarray) -> np.ndarray:
         return np.log([max(_load(film) / self.load, 1e-30)]) if self.load else np.zeros(0)
