@@ -8,7 +8,9 @@ from helpers import example
 
 import studies
 from fem.errors import NoSolutionError
+from studies.bearings.answers import shared_measures
 from studies.bearings.film import solve_level
+from studies.bearings.journal import Ring
 from studies.bearings.slider import Wedge
 
 SUPPLY = 313.15
@@ -31,7 +33,7 @@ def test_a_long_film_between_cooled_walls_reaches_nahme_s_temperature():
     """Couette flow with μ = μ0 exp(-βT) peaks at ln(1 + βμ0U²/8k)/β. Little heat capacity makes the film long."""
     viscosity = {"value": "0.2 Pa*s", "reference_temperature": "40 degC", "decay": "0.04 1/K"}
     changes = {"fluid.viscosity": viscosity, "fluid.specific_heat": "20 J/(kg*K)"}
-    result = studies.run(slider(PARALLEL | oil_heated("isothermal", "isothermal") | changes), accuracy=0.02)
+    result = studies.run(slider(PARALLEL | oil_heated("isothermal", "isothermal") | changes), quick=True)
     exact = np.log(1 + 0.04 * 0.2 * 12.192**2 / (8 * 0.13)) / 0.04
     assert result.results["peak_temperature"] - SUPPLY == pytest.approx(exact, rel=0.005)
 
@@ -97,6 +99,24 @@ def test_warns_of_a_film_too_hot_for_any_oil():
 def test_a_random_heated_bearing_converges_and_balances(study, seed):
     found = quick(studies.Case(random_bearings.GENERATORS[study](seed, heated=True)))
     assert found["peak_temperature"] >= max(found["peak_wall_temperature"], found["outlet_temperature"])
+
+
+@pytest.mark.parametrize(
+    ("seed", "key"),
+    [
+        pytest.param(2, "outlet_temperature", id="heat at the side"),
+        pytest.param(11, "feed_temperature", id="heat beside a groove"),
+        pytest.param(22, "feed_temperature", id="backflow from a groove"),
+        pytest.param(7, "peak_temperature", id="a viscosity that heat has all but removed"),
+    ],
+)
+def test_a_journal_s_default_mesh_is_close_to_the_next(seed, key):
+    ring = Ring(studies.Case(random_bearings.journal(seed, heated=True))._inputs)
+    state, found = None, []
+    for level in (-1, 0, 1):
+        state = solve_level(ring, level, state, 2e-4)
+        found.append((shared_measures(state) | ring.measures(state))[key])
+    assert found[1].value == pytest.approx(found[2].value, abs=0.01 * found[2].scale)
 
 
 def test_a_softening_yield_stress_shears_a_hot_band_between_two_rigid_layers():

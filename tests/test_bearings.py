@@ -1,6 +1,7 @@
 """Isothermal bearings, from case to result."""
 
 import csv
+import importlib
 import json
 import pickle
 import re
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 import random_bearings
 from bearing_cases import KIM, RAIMONDI_BOYD, WIDE_SLIDERS, journal, oil_heated, raimondi_boyd, slider, wide_slider
-from helpers import assert_agrees, example
+from helpers import ROOT, assert_agrees, example
 
 import studies
 from fem.errors import NoSolutionError
@@ -192,6 +193,23 @@ def test_a_random_bearing_converges_and_balances(study, seed):
     assert result.results["load"] > 0
     if study == "journal-bearing":
         assert np.linalg.eigvalsh(matrix(result.results, "damping")).min() > 0
+
+
+def test_a_stiff_fluid_settles_in_the_rings_beyond_a_groove():
+    """Here τ_y h/(μU) is near a million, and Newton's method alone goes round in circles."""
+    result = studies.run(studies.Case(random_bearings.journal(180)), quick=True)
+    assert [check["passed"] for check in result.checks] == [True, True]
+
+
+@pytest.mark.parametrize(
+    ("study", "heated", "seed"),
+    [*((study, False, seed) for study in random_bearings.GENERATORS for seed in (0, 2)), ("slider-bearing", True, 1)],
+)
+def test_a_random_bearing_s_errors_are_within_their_estimates(study, heated, seed, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    found = importlib.import_module("audit_bearings").trial(study, heated, seed, most_levels=1)
+    assert (found.met, found.beyond_estimate(headline=True)) == (True, [])
+    assert 1e-6 < found.worst < 0.005
 
 
 def test_a_fit_recovers_a_yield_stress_or_says_that_none_matches():
