@@ -10,7 +10,7 @@ from scipy.interpolate import CubicSpline
 from fem.errors import NoSolutionError
 from fem.reynolds import Film
 from studies.accuracy import DEFAULT_ACCURACY, Measure, refine, share_of_region
-from studies.bearings.film import State, solve_level
+from studies.bearings.film import State, fineness, solve_level
 from studies.bearings.gap import Gap
 from studies.study import Check, Output, Solution
 from studies.units import written
@@ -56,9 +56,21 @@ def solve_bearing(
     tolerance = min(accuracy or DEFAULT_ACCURACY, DEFAULT_ACCURACY) / 25
     iterated = tolerance if gap.bearing.thermal else tolerance / 10 * bool(gap.unknown)
 
+    step = fineness(gap, 1) / fineness(gap, 0)
+    history: list[dict[str, Measure]] = []
+
+    def changes(key: str) -> np.ndarray:
+        return np.abs(np.diff([found[key].value for found in history[-3:]]))
+
     def measure(state: State) -> dict[str, Measure]:
-        found = shared_measures(state) | own_measures(state)
-        return {key: replace(own, least_error=iterated * own.scale) if own.scale else own for key, own in found.items()}
+        history.append(found := shared_measures(state) | own_measures(state))
+
+        def least_error(key: str) -> float:
+            # Two levels may agree by chance, so the change before them counts, as far as one step can reduce it.
+            by_chance = changes(key)[0] / step**2 if len(history) > 2 else 0.0
+            return max(found[key].least_error, iterated * (found[key].scale or 0), by_chance)
+
+        return {key: replace(own, least_error=least_error(key)) for key, own in found.items()}
 
     refined = refine(
         "Film",
@@ -69,13 +81,17 @@ def solve_bearing(
     )
     state = refined.solved
     _require_laws_hold(state)
+    errors = refined.errors
+    if refined.shortfalls and state.heat:
+        # What has not settled is ruled by a front. That is of first order, at which a step does not halve the error.
+        errors = {key: max(error, *map(float, changes(key) / (step - 1) / [step, 1])) for key, error in errors.items()}
     nodes = "{} by {} nodes on half the width (level {})".format(*state.film.grid.shape, refined.level)
     effort = [f"Pressure: linear triangles, {nodes}."]
     if state.heat:
         effort.append(f"Temperature: {state.heat.rise.shape[1]} layers; {state.passes} passes with the pressure.")
     return state, Solution(
         values=refined.values,
-        errors=refined.errors,
+        errors=errors,
         shortfalls=refined.shortfalls,
         warnings=_warnings(state),
         checks=_checks(state),
@@ -112,14 +128,29 @@ def shared_measures(state: State) -> dict[str, Measure]:
         "rigid_fraction": share_of_region(_rigid_fraction(film)),
     }
     if heat:
-        rises = {
-            "peak_temperature": max(heat.rise.max(), heat.wall_rises[:, ~grid.fed].max()),
-            "peak_wall_temperature": heat.wall_rises[0, ~grid.fed].max(),
-        }
+        wall, moving = (_peak_temperature(state, rise[:, None]) for rise in heat.wall_rises)
+        peaks = _peak_temperature(state, heat.rise), wall, moving, temperature(state, heat.feed_rise)
+        found["peak_temperature"] = max(peaks, key=lambda peak: peak.value)
+        found["peak_wall_temperature"] = wall
         if heat.outflow > 1e-6 * dragged_flow(film):
-            rises["outlet_temperature"] = heat.outflow_rise
-        found |= {key: temperature(state, rise) for key, rise in rises.items()}
+            found["outlet_temperature"] = temperature(state, heat.outflow_rise)
     return found
+
+
+def _peak_temperature(state: State, rises: np.ndarray) -> Measure:
+    """The largest of (node, layer) rises. The true peak lies between them, and levels may miss it alike.
+
+    A parabola's top is above its highest point by up to an eighth of the second difference there.
+    """
+    grid = state.film.grid
+    field = np.where(grid.fed[:, None], np.nan, rises).reshape(*grid.shape, -1)
+    top = np.unravel_index(np.nanargmax(field), field.shape)
+    unseen = 0.0
+    for axis, at in enumerate(top):
+        line = field[(*top[:axis], slice(None), *top[axis + 1 :])]
+        if 0 < at < len(line) - 1:
+            unseen += np.nan_to_num(2 * line[at] - line[at - 1] - line[at + 1]) / 8
+    return replace(temperature(state, field[top]), least_error=float(unseen))
 
 
 def _peak_pressure(film: Film) -> float:
