@@ -49,6 +49,7 @@ class Film:
     pressure: np.ndarray  # Pa above ambient, at the nodes
     deficit: np.ndarray  # m³/s that is missing from the flow to the next node along x
     full: np.ndarray  # the nodes whose pressure is free, and not held at ambient by a void
+    stubborn: bool = False  # Newton's method alone did not find it
 
     @cached_property
     def layers(self) -> Layers:
@@ -135,7 +136,8 @@ def solve_film(grid: FilmGrid, columns: Columns, feed_pressure: float, start: Fi
     with suppress(NoSolutionError):
         return _newton(grid, columns, feed_pressure, start)
     try:
-        return _newton(grid, columns, feed_pressure, _relaxed(grid, columns, feed_pressure, start))
+        near = _relaxed(grid, columns, feed_pressure, start)
+        return replace(_newton(grid, columns, feed_pressure, near), stubborn=True)
     except NoSolutionError:
         yield_number = (columns.yield_stress * columns.fluidity).max() / columns.speed
         if yield_number <= 1:
@@ -144,7 +146,7 @@ def solve_film(grid: FilmGrid, columns: Columns, feed_pressure: float, start: Fi
     for share in np.geomspace(1 / yield_number, 1, 2 + int(np.log(yield_number))):
         film = _newton(grid, replace(columns, yield_stress=share * columns.yield_stress), feed_pressure, film)
     assert film
-    return film
+    return replace(film, stubborn=True)
 
 
 def _newton(grid: FilmGrid, columns: Columns, feed_pressure: float, start: Film | None) -> Film:

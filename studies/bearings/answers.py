@@ -17,6 +17,7 @@ from studies.units import written
 
 # A mesh with more is not refined again.
 _MOST_NODES = 25_000
+_MOST_STUBBORN_NODES = 10_000  # of a film that needs hundreds of steps, and on a finer mesh may never settle
 _MOST_UNKNOWNS = 230_000
 _BALANCE = 0.005
 _OIL_DENSITY = 900.0  # kg/m³, for the warning of turbulence alone
@@ -77,7 +78,7 @@ def solve_bearing(
         lambda level, before: solve_level(gap, level, before, tolerance),
         measure,
         accuracy,
-        can_refine=lambda _, state: state.film.grid.size < _MOST_NODES and state.unknowns < _MOST_UNKNOWNS,
+        can_refine=lambda _, state: _can_refine(state),
     )
     state = refined.solved
     _require_laws_hold(state)
@@ -98,6 +99,11 @@ def solve_bearing(
         effort=effort,
         assumptions=[*ASSUMPTIONS, _HEATED if state.heat else _ISOTHERMAL],
     )
+
+
+def _can_refine(state: State) -> bool:
+    most_nodes = _MOST_STUBBORN_NODES if state.stubborn else _MOST_NODES
+    return state.film.grid.size < most_nodes and state.unknowns < _MOST_UNKNOWNS
 
 
 def relative(value: float, negligible: float) -> Measure:

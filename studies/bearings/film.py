@@ -32,6 +32,7 @@ class State:
     heat: Heat | None
     passes: int  # between the Reynolds and energy equations
     jacobian: np.ndarray | None  # of the search for the position
+    stubborn: bool  # Newton's method alone failed at least once
 
     @property
     def unknowns(self) -> int:
@@ -86,7 +87,7 @@ class _Level:
         layers = round(self.fineness * (26 if self.fluid.yield_stress.at(self.supply) else 21))
         layers = layers if gap.bearing.thermal else 1
         self.levels = (1 - np.cos(np.linspace(0, np.pi, layers + 1))) / 2
-        self.search = Broyden(before.jacobian if before else None)
+        self.search, self.stubborn = Broyden(before.jacobian if before else None), False
         limits = np.array([law.limits(self.supply) for law in self.fluid.laws.values()])
         self.valid = limits[:, 0].max(), limits[:, 1].min()
 
@@ -95,7 +96,7 @@ class _Level:
         rise = self.first_rise()
         if thermal is None:
             film = self.balanced(rise)
-            return State(self.gap, self.level, self.position, film, None, 0, self.search.jacobian)
+            return State(self.gap, self.level, self.position, film, None, 0, self.search.jacobian, self.stubborn)
         assert fluid.density and fluid.specific_heat and fluid.conductivity
         walls = self._wall(thermal.stationary_wall), self._wall(thermal.moving_wall)
         energy = FilmHeat(self.grid, self.levels, fluid.density * fluid.specific_heat, fluid.conductivity, walls)
@@ -109,7 +110,9 @@ class _Level:
             if passes > 2 and self._change(rise, rise + residual).max() <= self.tolerance:
                 if heat.rise.max() > _HOTTEST:
                     break
-                return State(self.gap, self.level, self.position, film, heat, passes, self.search.jacobian)
+                return State(
+                    self.gap, self.level, self.position, film, heat, passes, self.search.jacobian, self.stubborn
+                )
             if passes == 1:
                 # The less that heat changes the fluid, the less a full step overshoots.
                 mixer.damping = max(mixer.damping, 1 / (1 + self._change(0 * rise, rise + residual).max() / 2))
@@ -152,6 +155,7 @@ class _Level:
             thickness = gap.thickness(grid.column_x, self.position)
             columns = Columns(thickness, gap.speed, self.levels, viscosity, yield_stress)
             self.latest = solve_film(grid, columns, gap.feed_pressure, self.latest)
+            self.stubborn |= self.latest.stubborn
             return gap.misfit(self.latest, self.position)
 
         if self.search.root(misfit, self.position[gap.unknown], self.tolerance / 10) is None:
