@@ -48,9 +48,10 @@ class _Network:
 
     def move(self, source: np.ndarray, sink: Numbers, *terms: tuple[np.ndarray, Numbers]) -> None:
         """Heat passes from `source` to `sink`. Each term is a rate per kelvin, and whose temperature drives it."""
-        entries = [[part.ravel() for part in np.broadcast_arrays(source, sink, *term)] for term in terms]
-        a, b, rate, by = (np.concatenate(part) for part in zip(*entries, strict=True))
-        self.matrix += sparse.csr_matrix((np.r_[rate, -rate], (np.r_[a, b], np.r_[by, by])), self.matrix.shape)
+        for term in terms:  # one at a time, to spare memory
+            a, b, rate, by = (part.ravel() for part in np.broadcast_arrays(source, sink, *term))
+            places = np.concatenate([a, b], dtype=np.int32), np.concatenate([by, by], dtype=np.int32)
+            self.matrix += sparse.csr_matrix((np.r_[rate, -rate], places), self.matrix.shape)
 
     def link(self, a: np.ndarray, b: Numbers, conductance: np.ndarray) -> None:
         self.move(a, b, (conductance, a), (-conductance, b))
@@ -117,6 +118,7 @@ class FilmHeat:
         self._conduct(film, upwind)
         plain = upwind.matrix + self.behind
         matrix = plain + sharpening.matrix
+        del upwind, sharpening
         source = np.bincount(self.cell.ravel(), self._made(film).ravel(), self.size)
         self._solve(matrix, plain, source, tolerance)
         self._solves += 1

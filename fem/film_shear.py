@@ -5,7 +5,7 @@ The wall at z = 0 stands still and that at z = h slides at U along x. The stress
 so the edges of a rigid zone are found exactly and only the sheared parts are integrated.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -43,6 +43,11 @@ class Columns:
     def faces(self) -> np.ndarray:
         """(face, column) heights above the middle of the film."""
         return (self.levels[:, None] - 0.5) * self.thickness
+
+    def blocks(self) -> list[np.ndarray]:
+        """Their numbers, in groups small enough to stay in the processor's cache."""
+        most = max(1, 8000 // (len(self.viscosity) + 4))
+        return np.array_split(np.arange(len(self.thickness)), max(1, -(-len(self.thickness) // most)))
 
     def chosen(self, which: np.ndarray) -> "Columns":
         return replace(
@@ -110,6 +115,9 @@ class Shear:
         return shear(columns, reached, replace(whole, gradient=reached, mid_stress=stress)), True
 
     def layers(self) -> Layers:
+        if len(blocks := self.columns.blocks()) > 1:
+            parts = [astuple(self.chosen(own).layers()) for own in blocks]
+            return Layers(*(np.concatenate(part, axis=-1) for part in zip(*parts, strict=True)))
         points, faces = _Points(self.columns, self.gradient, self.mid_stress), self.columns.faces
         rates = points.weights * points.rate * points.direction
         gain = np.array([points.by_layer(rate) for rate in rates])
@@ -199,9 +207,7 @@ def _gauss_rule(count: int) -> tuple[np.ndarray, np.ndarray]:
 
 def _moments(columns: Columns, gradient: np.ndarray, mid_stress: np.ndarray) -> np.ndarray:
     """Thirteen rows: ∫ γ̇ and ∫ z γ̇ (x, y), then ∫ C, ∫ z C and ∫ z² C (xx, xy, yy), where C = ∂γ̇/∂τ."""
-    block = max(1, 8000 // (len(columns.viscosity) + 4))  # small enough to stay in the processor's cache
-    if len(columns.thickness) > block:
-        parts = np.array_split(np.arange(len(columns.thickness)), -(-len(columns.thickness) // block))
+    if len(parts := columns.blocks()) > 1:
         return np.hstack([_moments(columns.chosen(own), gradient[:, own], mid_stress[:, own]) for own in parts])
     points = _Points(columns, gradient, mid_stress)
     (nx, ny), z = points.direction, points.z

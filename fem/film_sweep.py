@@ -33,7 +33,7 @@ def approximate_inverse(matrix: sparse.csr_matrix, starts: np.ndarray, solid: So
 def _with_shared(matrix: sparse.csr_matrix, starts: np.ndarray) -> Solver:
     """The shared unknowns are eliminated. Swept with the rest, a floating wall would seem settled long before it is."""
     count = starts[-1]
-    sweep = _sweep(matrix[:count, :count], starts)
+    sweep = _sweep(matrix, starts)
     if count == matrix.shape[0]:
         return sweep
     from_sections = matrix[count:, :count]
@@ -53,23 +53,18 @@ def _with_shared(matrix: sparse.csr_matrix, starts: np.ndarray) -> Solver:
 
 def _sweep(matrix: sparse.csr_matrix, starts: np.ndarray) -> Solver:
     """Gauss-Seidel by sections: downstream, which is exact unless fluid flows back, and then upstream where it does."""
-    section = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
-    entries = matrix.tocoo()
-    side = np.sign(section[entries.col] - section[entries.row])
-    behind, within, ahead = (
-        sparse.csr_matrix((entries.data[own], (entries.row[own], entries.col[own])), matrix.shape)
-        for own in (side < 0, side == 0, side > 0)
-    )
-    rows = [slice(*ends) for ends in pairwise(starts)]
-    steps = [(own, factorise(within[own, own]), behind[own], ahead[own]) for own in rows]
+    steps = []
+    for start, end in pairwise(starts):
+        rows = matrix[start:end]
+        steps.append((start, end, factorise(rows[:, start:end]), rows[:, :start], rows[:, end : starts[-1]]))
 
     def solve(heat: np.ndarray) -> np.ndarray:
         rises = np.zeros(len(heat))
-        for own, inverse, from_behind, _ in steps:
-            rises[own] = inverse(heat[own] - from_behind @ rises)
-        for own, inverse, _, from_ahead in reversed(steps):
-            if from_ahead.nnz:
-                rises[own] -= inverse(from_ahead @ rises)
+        for start, end, inverse, behind, _ in steps:
+            rises[start:end] = inverse(heat[start:end] - behind @ rises[:start])
+        for start, end, inverse, _, ahead in reversed(steps):
+            if ahead.nnz:
+                rises[start:end] -= inverse(ahead @ rises[end:])
         return rises
 
     return solve

@@ -153,7 +153,7 @@ def _peak_temperature(state: State, rises: np.ndarray) -> Measure:
     top = np.unravel_index(np.nanargmax(field), field.shape)
     unseen = 0.0
     for axis, at in enumerate(top):
-        line = field[(*top[:axis], slice(None), *top[axis + 1 :])]
+        line = np.moveaxis(field, axis, -1)[top[:axis] + top[axis + 1 :]]
         if 0 < at < len(line) - 1:
             unseen += np.nan_to_num(2 * line[at] - line[at - 1] - line[at + 1]) / 8
     return replace(temperature(state, field[top]), least_error=float(unseen))
