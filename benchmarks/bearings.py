@@ -32,15 +32,17 @@ def largest_miss(title: str, found: list, expected: list) -> None:
 
 def costs() -> None:
     cases = {
-        "journal, isothermal Newtonian": journal(),
-        "slider, isothermal Newtonian": slider(),
-        "journal under load": example("journal-bearing"),
-        "case A, isothermal Bingham": KIM["A"].case(KIM["A"].yield_stress),
-        "case G, heated Bingham": KIM["G"].case(KIM["G"].yield_stress, heated=True),
-        "Ferron": example("ferron-bearing"),
-        "case A, heated Bingham": KIM["A"].case(KIM["A"].yield_stress, heated=True),
+        "Journal, isothermal Newtonian": journal(),
+        "Slider, isothermal Newtonian": slider(),
+        "Journal under a given load": example("journal-bearing"),
+        "Case A (journal), isothermal Bingham": KIM["A"].case(KIM["A"].yield_stress),
+        "Case G (slider), heated Bingham": KIM["G"].case(KIM["G"].yield_stress, heated=True),
+        "Case A, heated Bingham": KIM["A"].case(KIM["A"].yield_stress, heated=True),
+        "Ferron: groove and conducting bush": example("ferron-bearing"),
     }
     studies.run(slider(), quick=True)  # loads the libraries
+    print("| Case | CPU, s | Times the first | Most memory so far, MB | Imbalance: mass, energy | Accuracy met |")
+    print("|---|---|---|---|---|---|")
     first = None
     for name, case in cases.items():
         start = time.process_time()
@@ -48,12 +50,9 @@ def costs() -> None:
         seconds = time.process_time() - start
         first = first or seconds
         megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-        mass, energy = (check["imbalance"] for check in result.checks)
-        print(
-            f"{name}: {seconds / first:.1f} times the first ({seconds:.2f} s of CPU), at most {megabytes:.0f} MB; "
-            f"mass {mass:.0e}, energy {energy:.0e}; accuracy met: {result.accuracy_met}",
-            flush=True,
-        )
+        balances = ", ".join(f"{check['imbalance']:.0e}" for check in result.checks)
+        met = "yes" if result.accuracy_met else "no"
+        print(f"| {name} | {seconds:.2f} | {seconds / first:.1f} | {megabytes:.0f} | {balances} | {met} |", flush=True)
 
 
 def others() -> None:
