@@ -9,25 +9,16 @@ from typing import Literal
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, gmres, spilu
+from scipy.sparse.linalg import LinearOperator, gmres
 
 from fem.errors import NoSolutionError
-from fem.film_grid import FilmGrid, middles, spans
+from fem.film_backing import Backing, Solid
+from fem.film_grid import FilmGrid, middles
+from fem.film_sweep import approximate_inverse
+from fem.linear import Solver
 from fem.reynolds import Film
 
-_GUIDED_SOLVES = 6  # after which the scheme's weights are kept, so that they cannot hinder an iteration
-
-
-@dataclass(frozen=True, eq=False)
-class Backing:
-    """The solid behind the stationary wall, cooled on every face but the film's."""
-
-    depths: np.ndarray  # of its nodes, from 0
-    curvature: float  # 1/m at the film; 0 for a flat pad
-    conductivity: float
-    film_coefficient: float
-    ambient: float
-
+_GUIDED_SOLVES = 4  # after which the scheme's weights are kept, so that they cannot hinder an iteration
 
 # A number is a wall held at that rise. A uniform wall takes one temperature, at which it gains no heat in all.
 Wall = Literal["adiabatic", "uniform"] | float | Backing
@@ -57,9 +48,10 @@ class _Network:
 
     def move(self, source: np.ndarray, sink: Numbers, *terms: tuple[np.ndarray, Numbers]) -> None:
         """Heat passes from `source` to `sink`. Each term is a rate per kelvin, and whose temperature drives it."""
-        entries = [[part.ravel() for part in np.broadcast_arrays(source, sink, *term)] for term in terms]
-        a, b, rate, by = (np.concatenate(part) for part in zip(*entries, strict=True))
-        self.matrix += sparse.csr_matrix((np.r_[rate, -rate], (np.r_[a, b], np.r_[by, by])), self.matrix.shape)
+        for term in terms:  # one at a time, to spare memory
+            a, b, rate, by = (part.ravel() for part in np.broadcast_arrays(source, sink, *term))
+            places = np.concatenate([a, b], dtype=np.int32), np.concatenate([by, by], dtype=np.int32)
+            self.matrix += sparse.csr_matrix((np.r_[rate, -rate], places), self.matrix.shape)
 
     def link(self, a: np.ndarray, b: Numbers, conductance: np.ndarray) -> None:
         self.move(a, b, (conductance, a), (-conductance, b))
@@ -80,11 +72,13 @@ class FilmHeat:
         self.heat_capacity, self.conductivity = heat_capacity, conductivity
         self.centres = middles(levels)
         backing = walls[0] if isinstance(walls[0], Backing) else None
-        depth = len(backing.depths) if backing else 0
-        numbers = np.arange(grid.size * (depth + len(self.centres))).reshape(grid.size, -1)
-        self.feed, stationary, moving, self.ambient, self.drain = range(numbers.size, numbers.size + 5)
-        self.size = numbers.size + 5
-        solid, self.cell = numbers[:, :depth][:, ::-1], np.where(grid.fed[:, None], self.feed, numbers[:, depth:])
+        numbers = np.arange(grid.size * len(self.centres)).reshape(grid.size, -1)
+        self.feed, stationary, moving, self.drain, self.ambient = range(numbers.size, numbers.size + 5)
+        solid = self.ambient + 1 + np.arange(grid.size * (len(backing.depths) if backing else 0)).reshape(grid.size, -1)
+        self.size = self.ambient + 1 + solid.size
+        self.cell = np.where(grid.fed[:, None], self.feed, numbers)
+        by_line = (self.cell != self.feed).reshape(grid.shape[0], -1).sum(axis=1)
+        self.section_starts = np.unique(np.r_[0, by_line.cumsum()])
         self.surfaces = (solid[:, 0] if backing else np.full(grid.size, stationary), np.full(grid.size, moving))
 
         self.values, self.free = np.zeros(self.size), np.zeros(self.size, dtype=bool)
@@ -95,28 +89,37 @@ class FilmHeat:
             self.values[number] = wall if isinstance(wall, float) else 0.0
         self.values[self.ambient] = backing.ambient if backing else 0.0
         self.coldest = float(self.values.min())
-        self.solid = _Network(self.size)
-        if backing:
-            _conduct_behind(self.solid, grid, backing, solid, self.ambient)
+        self.solid = Solid(grid, backing) if backing else None
+        self.behind = sparse.csr_matrix((self.size, self.size))
+        if self.solid:
+            pick = sparse.identity(self.size, format="csr")
+            above_ambient = pick[solid.ravel()] - pick[np.full(solid.size, self.ambient)]
+            self.behind = (above_ambient.T @ self.solid.matrix() @ above_ambient).tocsr()
 
-        # Each half of a column belongs to the node at its end, or to the other if that one is in the feed.
+        # Each half of a column belongs to the node at its end, or to the other if that one is in the feed. Beside
+        # a groove both are, and the next line of nodes takes it: in the feed, no wall would cool it.
         self.owners = np.where(grid.fed[grid.along], grid.along[::-1], grid.along)
+        self.owners = np.where(grid.fed[self.owners] & grid.land, grid.neighbours(1, 1)[self.owners], self.owners)
         columns = np.tile(np.arange(len(grid.area)), 2)
         self.gather = sparse.csr_matrix(
             (grid.area[columns] / 2, (self.owners.ravel(), columns)), (grid.size, len(grid.area))
         )
-        self._preconditioner: LinearOperator | None = None
+        self._preconditioner: Solver | None = None
         self._guide, self._solves = np.zeros(self.size), 0
+
+    def expect(self, rise: np.ndarray) -> None:
+        """A guess at the (node, layer) rises, which guides the first solve as each then does the next."""
+        self._guide[self.cell] = rise
 
     def solve(self, film: Film, tolerance: float) -> Heat:
         grid, leaving = self.grid, self._leaving(film)
         upwind, sharpening = _Network(self.size), _Network(self.size)
         self._advect(film, leaving, upwind, sharpening)
         self._conduct(film, upwind)
-        plain = upwind.matrix + self.solid.matrix
+        plain = upwind.matrix + self.behind
         matrix = plain + sharpening.matrix
-        made = self.gather @ (film.layers.heat * film.filling).T
-        source = np.bincount(self.cell.ravel(), made.ravel(), self.size)
+        del upwind, sharpening
+        source = np.bincount(self.cell.ravel(), self._made(film).ravel(), self.size)
         self._solve(matrix, plain, source, tolerance)
         self._solves += 1
         if self._solves <= _GUIDED_SOLVES:
@@ -142,17 +145,34 @@ class FilmHeat:
             int(self.free.sum()),
         )
 
+    def _made(self, film: Film) -> np.ndarray:
+        """(node, layer) heat of friction.
+
+        A rectangle's two columns take their sideways gradients from its two ends. Nodes on the side own only one of
+        the two, and would be heated half a cell late, so they take the mean.
+        """
+        heat = film.layers.heat.copy()
+        pairs = heat.reshape(len(heat), 2, len(self.grid.x) - 1, -1)
+        pairs[:, 1, :, -1] = pairs[:, :, :, -1].mean(axis=1)
+        return self.gather @ (heat * film.filling).T
+
     def _leaving(self, film: Film) -> np.ndarray:
-        """(node, layer) flow out through the open edges, from the layers that bring it."""
-        brought = np.maximum(film.arrivals, 0)
+        """(node, layer) flow out through the open edges, from the layers that bring it.
+
+        At the side that is the sideways flow. What the last half cell squeezes out has another profile, and would
+        make the error one of first order.
+        """
+        brought, side = np.maximum(film.arrivals, 0), self.grid.side
+        brought[side] = 1e-6 * brought[side] + np.maximum(film.flows[1, self.grid.neighbours(1, -1)[side]], 0)
         total = np.maximum(film.arrivals.sum(axis=1), 0) * (self.grid.side | self.grid.outlet)
         return brought * (total / np.maximum(brought.sum(axis=1), 1e-300))[:, None]
 
     def _advect(self, film: Film, leaving: np.ndarray, upwind: _Network, sharpening: _Network) -> None:
         """To second order: the upwind value, and its slope as far as the face.
 
-        That slope blends those behind and ahead, with van Albada's weights, which shun a front and so do not
-        overshoot at it. They come from an earlier answer, to keep the equations linear.
+        That slope blends those behind and ahead, with van Albada's weights, which shun a front. It fades where
+        the two disagree, or else a peak could feed on itself. The weights come from an earlier answer, to keep the
+        equations linear.
         """
         grid, cell, T = self.grid, self.cell, self._guide
         flat = 1e-3 * np.ptp(T) + 1e-30
@@ -167,11 +187,11 @@ class FilmHeat:
             a, b, rate, far, up, down, behind, ahead, lever = (
                 part[smooth] for part in np.broadcast_arrays(cells[1], cells[2], rate, far, up, down, *lengths)
             )
-            rough = (T[up] - T[far]) ** 2 + flat**2, ((T[down] - T[up]) * behind / ahead) ** 2 + flat**2
-            from_behind, from_ahead = (
-                rate * lever * other / (length * (rough[0] + rough[1]))
-                for other, length in ((rough[1], behind), (rough[0], ahead))
-            )
+            rises = T[up] - T[far], (T[down] - T[up]) * behind / ahead
+            rough = rises[0] ** 2 + flat**2, rises[1] ** 2 + flat**2
+            total = rough[0] + rough[1]
+            trusted = rate * lever / total * np.clip(4 * (rises[0] * rises[1] + flat**2) / total, 0, 1)
+            from_behind, from_ahead = trusted * rough[1] / behind, trusted * rough[0] / ahead
             sharpening.move(a, b, (-from_behind, far), (from_behind - from_ahead, up), (from_ahead, down))
 
         padded = np.vstack([cell, np.full(cell.shape[1], -1)])
@@ -206,57 +226,22 @@ class FilmHeat:
                 )
 
     def _solve(self, matrix: sparse.csr_matrix, plain: sparse.csr_matrix, source: np.ndarray, tolerance: float) -> None:
-        """GMRES from the last answer. An incomplete factorisation of the upwind matrix serves until it is stale."""
+        """GMRES from the last answer. An approximate inverse of the upwind matrix serves until it is stale."""
         free = self.free
         rows, residual = matrix[free][:, free], (source - matrix @ self.values)[free]
         for cycles in (4, 20):
             if self._preconditioner is None:
-                self._preconditioner = _incomplete_inverse(plain[free][:, free])
+                try:
+                    self._preconditioner = approximate_inverse(plain[free][:, free], self.section_starts, self.solid)
+                except NoSolutionError:
+                    break
             inverse = self._preconditioner
             # Preconditioned from the left, the residual is in kelvin, even in cells that hold almost no heat.
-            system = LinearOperator(rows.shape, lambda x, inverse=inverse: inverse @ (rows @ x), dtype=float)
+            system = LinearOperator(rows.shape, lambda x, inverse=inverse: inverse(rows @ x), dtype=float)
             enough = tolerance * np.linalg.norm(self.values[free])
-            change, failed = gmres(system, inverse @ residual, rtol=tolerance, atol=enough, restart=40, maxiter=cycles)
+            change, failed = gmres(system, inverse(residual), rtol=tolerance, atol=enough, restart=40, maxiter=cycles)
             if not failed:
                 self.values[free] += change
                 return
             self._preconditioner = None
         raise NoSolutionError("the film has no steady temperature: too little heat leaves with the fluid or the walls")
-
-
-def _incomplete_inverse(matrix: sparse.csr_matrix) -> LinearOperator:
-    scale = 1 / matrix.diagonal()
-    try:
-        factors = spilu(
-            sparse.csc_matrix(sparse.diags(scale) @ matrix),
-            drop_tol=1e-3,
-            drop_rule="basic",
-            panel_size=1,
-            relax=1,
-            permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=0,
-            options={"SymmetricMode": True},
-        )
-    except RuntimeError:
-        raise NoSolutionError("the film has no steady temperature: its heat has no way out") from None
-    return LinearOperator(matrix.shape, lambda heat: factors.solve(scale * heat), dtype=float)
-
-
-def _conduct_behind(network: _Network, grid: FilmGrid, backing: Backing, solid: np.ndarray, ambient: int) -> None:
-    """`solid` numbers the (node, depth) unknowns. Lengths along x grow with depth, as the radius does."""
-    k, cooling = backing.conductivity, backing.film_coefficient
-    stretch = 1 + backing.curvature * backing.depths
-    faces = 1 + backing.curvature * middles(backing.depths)
-    deep = spans(backing.depths)
-    wide = np.tile(spans(grid.y), grid.shape[0])[:, None]
-    long = grid.node_area[:, None] / wide
-    network.link(solid[:, :-1], solid[:, 1:], k * long * wide * faces / np.diff(backing.depths))
-    network.link(solid[:, -1], ambient, cooling * grid.node_area * stretch[-1])
-    sections = (wide * deep, long * deep * stretch)
-    for axis, (lines, section) in enumerate(zip((grid.x, grid.y), sections, strict=True)):
-        ahead = grid.neighbours(axis, 1)
-        own = ahead >= 0
-        apart = np.diff(lines)[np.indices(grid.shape)[axis].ravel()[own], None] * (stretch if axis == 0 else 1)
-        network.link(solid[own], solid[ahead[own]], k * section[own] / apart)
-        bare = ~own | (grid.neighbours(0, -1) < 0 if axis == 0 else False)
-        network.link(solid[bare], ambient, cooling * section[bare])

@@ -5,7 +5,7 @@ The wall at z = 0 stands still and that at z = h slides at U along x. The stress
 so the edges of a rigid zone are found exactly and only the sheared parts are integrated.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -15,6 +15,7 @@ from fem.film_grid import middles
 from fem.rheology import HerschelBulkley
 
 _MOST_STEPS = 200
+_HALVINGS = 6
 _SLIP = 1e-9  # of the sliding speed
 _ROUNDING = 1e-14
 
@@ -42,6 +43,11 @@ class Columns:
     def faces(self) -> np.ndarray:
         """(face, column) heights above the middle of the film."""
         return (self.levels[:, None] - 0.5) * self.thickness
+
+    def blocks(self) -> list[np.ndarray]:
+        """Their numbers, in groups small enough to stay in the processor's cache."""
+        most = max(1, 8000 // (len(self.viscosity) + 4))
+        return np.array_split(np.arange(len(self.thickness)), max(1, -(-len(self.thickness) // most)))
 
     def chosen(self, which: np.ndarray) -> "Columns":
         return replace(
@@ -77,7 +83,41 @@ class Shear:
         """The stress that resists the sliding wall."""
         return self.mid_stress[0] + self.gradient[0] * self.columns.thickness / 2
 
+    def chosen(self, which: np.ndarray) -> "Shear":
+        gradient, mid_stress, flux = (part[:, which] for part in (self.gradient, self.mid_stress, self.flux))
+        return Shear(
+            self.columns.chosen(which), gradient, mid_stress, flux, self.conductance[which], self.stress_slope[which]
+        )
+
+    def linear_flux(self, gradient: np.ndarray) -> np.ndarray:
+        """What the tangent predicts under another gradient."""
+        return self.flux - _times(self.conductance, gradient - self.gradient)
+
+    def towards(self, gradient: np.ndarray) -> tuple["Shear", bool]:
+        """The flow under another gradient, and whether any column stopped short of it.
+
+        A column that starts to yield may carry far more than its tangent predicts. Each goes only as far as its flux
+        stays near that prediction, which is a better place from which to take the next tangent.
+        """
+        columns, change = self.columns, gradient - self.gradient
+        noise = 100 * _SLIP * columns.speed * columns.thickness * np.hypot(*change)
+        allowed = 2 * (change * _times(self.conductance, change)).sum(axis=0) + noise
+        whole = shear(columns, gradient, self)
+        over = np.flatnonzero(((self.flux - whole.flux) * change).sum(axis=0) > allowed)
+        if not over.size:
+            return whole, False
+        start, step, share = self.chosen(over), change[:, over], np.full(len(over), 0.5)
+        for halving in range(2, _HALVINGS + 2):
+            trial = shear(start.columns, start.gradient + share * step, start)
+            share += np.where(((start.flux - trial.flux) * step).sum(axis=0) > allowed[over], -1, 1) / 2**halving
+        reached, stress = gradient.copy(), whole.mid_stress.copy()
+        reached[:, over], stress[:, over] = trial.gradient, trial.mid_stress
+        return shear(columns, reached, replace(whole, gradient=reached, mid_stress=stress)), True
+
     def layers(self) -> Layers:
+        if len(blocks := self.columns.blocks()) > 1:
+            parts = [astuple(self.chosen(own).layers()) for own in blocks]
+            return Layers(*(np.concatenate(part, axis=-1) for part in zip(*parts, strict=True)))
         points, faces = _Points(self.columns, self.gradient, self.mid_stress), self.columns.faces
         rates = points.weights * points.rate * points.direction
         gain = np.array([points.by_layer(rate) for rate in rates])
@@ -167,9 +207,7 @@ def _gauss_rule(count: int) -> tuple[np.ndarray, np.ndarray]:
 
 def _moments(columns: Columns, gradient: np.ndarray, mid_stress: np.ndarray) -> np.ndarray:
     """Thirteen rows: ∫ γ̇ and ∫ z γ̇ (x, y), then ∫ C, ∫ z C and ∫ z² C (xx, xy, yy), where C = ∂γ̇/∂τ."""
-    block = max(1, 8000 // (len(columns.viscosity) + 4))  # small enough to stay in the processor's cache
-    if len(columns.thickness) > block:
-        parts = np.array_split(np.arange(len(columns.thickness)), -(-len(columns.thickness) // block))
+    if len(parts := columns.blocks()) > 1:
         return np.hstack([_moments(columns.chosen(own), gradient[:, own], mid_stress[:, own]) for own in parts])
     points = _Points(columns, gradient, mid_stress)
     (nx, ny), z = points.direction, points.z
