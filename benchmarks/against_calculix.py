@@ -20,7 +20,7 @@ import numpy as np
 from commands import CASES
 
 import studies
-from fem.linear import one_thread
+from fem.threads import one_thread
 from studies.disc_brake import results
 from studies.disc_brake.contact import press
 from studies.disc_brake.coupling import run_duty

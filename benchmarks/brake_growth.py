@@ -10,7 +10,7 @@ import numpy as np
 from commands import CASES
 
 import studies
-from fem.linear import one_thread
+from fem.threads import one_thread
 from studies.disc_brake.contact import press
 
 

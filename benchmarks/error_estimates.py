@@ -13,7 +13,7 @@ from collections.abc import Callable
 from audit import Trial
 
 import studies
-from fem.linear import one_thread
+from fem.threads import one_thread
 from studies.accuracy import DEFAULT_ACCURACY
 
 HEADER = """\

@@ -8,7 +8,6 @@ from scipy.sparse.linalg import SuperLU, splu
 from fem.assembly import Solver
 from fem.errors import NoSolutionError
 from fem.threads import limit_loaded_pools
-from fem.threads import one_thread as one_thread
 
 limit_loaded_pools()
 

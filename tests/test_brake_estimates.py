@@ -5,7 +5,7 @@ import importlib
 import pytest
 from helpers import ROOT
 
-from fem.linear import one_thread
+from fem.threads import one_thread
 from studies.accuracy import DEFAULT_ACCURACY
 
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.constants import zero_Celsius
 from scipy.interpolate import CubicSpline
 
+from fem.constants import ZERO_CELSIUS
 from fem.errors import NoSolutionError
 from fem.reynolds import Film
 from studies.accuracy import DEFAULT_ACCURACY, Measure, refine, share_of_region
@@ -226,7 +226,7 @@ def _warnings(state: State) -> Sequence[str]:
     unbounded = gap.bearing.fluid.viscosity.limits(gap.bearing.supply_temperature)[1] == np.inf
     if state.heat and unbounded and (hottest := gap.bearing.supply_temperature + state.heat.rise.max()) > _HOT:
         warnings.append(
-            f"The film reaches {hottest - zero_Celsius:.0f} °C, where few lubricants last or keep their laws. "
+            f"The film reaches {hottest - ZERO_CELSIUS:.0f} °C, where few lubricants last or keep their laws. "
             "Give fluid.viscosity a range, to say where its data end."
         )
     if h.max() > 0.1 * min(2 * grid.y[-1], grid.x[-1]):

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.constants import zero_Celsius
 from scipy.interpolate import make_interp_spline
 
+from fem.constants import ZERO_CELSIUS
 from fem.film_grid import middles
 from fem.rheology import HerschelBulkley
 from meshes import Mesh
@@ -160,7 +160,7 @@ def _on_columns(state: State, at_nodes: np.ndarray, columns: np.ndarray) -> np.n
 
 
 def _celsius(state: State, rise: np.ndarray) -> np.ndarray:
-    return state.gap.bearing.supply_temperature + rise - zero_Celsius
+    return state.gap.bearing.supply_temperature + rise - ZERO_CELSIUS
 
 
 def _quadrilaterals(*coordinates: np.ndarray) -> Mesh:

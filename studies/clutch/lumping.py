@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 import scipy  # its subpackages load on first use
-from scipy.constants import zero_Celsius
 
+from fem.constants import ZERO_CELSIUS
 from fem.errors import NoSolutionError
 from studies import units
 from studies.accuracy import Measure, headline, refine
@@ -23,7 +23,7 @@ from studies.study import Fitted, Range, Solution
 from viz.exhibits import Axis, Chart, Panel
 
 _SLIPS, _DRIVES, _CHECKED_SLIPS = 7, 8, 8
-_HOTTEST = zero_Celsius + 180  # where the fluid's data set no limit
+_HOTTEST = ZERO_CELSIUS + 180  # where the fluid's data set no limit
 _COLDER = 30.0  # K below the ambient, as far as the data go
 _FILM_FACTOR = 4.0  # either way from the film coefficient that shaped the states
 _STEP_TOLERANCE = 0.05  # K
@@ -255,7 +255,7 @@ def _overlays(setup: Setup, curves: dict[str, Any]) -> list[Chart]:
                         Panel(
                             "Fluid temperature",
                             "°C",
-                            {name: pairs[:, 0] - zero_Celsius for name, pairs in lines.items()},
+                            {name: pairs[:, 0] - ZERO_CELSIUS for name, pairs in lines.items()},
                         ),
                         Panel("Torque", "N m", {name: pairs[:, 1] for name, pairs in lines.items()}),
                     ],

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.constants import zero_Celsius
 
+from fem.constants import ZERO_CELSIUS
 from studies.disc_brake import lumped, results
 from studies.disc_brake.history import History
 from studies.disc_brake.schema import DiscBrake
@@ -52,7 +52,7 @@ def _through_time(history: History) -> Chart:
     panels = [
         Panel("Speed", unit, {"": scale * columns["speed"]}),
         Panel("Torque", "N m", {"": columns["torque"]}),
-        Panel("Temperature", "°C", {label: columns[name] - zero_Celsius for label, name in names.items()}),
+        Panel("Temperature", "°C", {label: columns[name] - ZERO_CELSIUS for label, name in names.items()}),
     ]
     if history.plan.torque or brake.duty.log or brake.clamp.history:
         panels.insert(1, Panel("Clamp pressure", "MPa", {"": columns["force"] / brake.loaded_area / 1e6}))
@@ -72,7 +72,7 @@ def _across_track(history: History) -> Chart:
     for instant, frame in frames.items():
         for side, suffix in enumerate(("",) if plant.sides == 1 else (", far side", ", hub side")):
             own = slice(side * len(areas), (side + 1) * len(areas))
-            temperatures[instant + suffix] = frame.grip.temperatures[own] - zero_Celsius
+            temperatures[instant + suffix] = frame.grip.temperatures[own] - ZERO_CELSIUS
             if brake.thermoelastic and frame is peak:
                 forces[instant + suffix] = force * frame.grip.shares[own]
     return Chart(
@@ -92,7 +92,7 @@ def _stop_by_stop(history: History) -> Chart:
     columns, stops = history.columns, history.applications
     peaks = {name: np.array([columns[name][stop.rows].max() for stop in stops]) for name in ("hottest", "force")}
     before = columns["disc_mean"][[stop.rows.start for stop in stops]]
-    temperatures = {"interface peak": peaks["hottest"] - zero_Celsius, "disc mean before": before - zero_Celsius}
+    temperatures = {"interface peak": peaks["hottest"] - ZERO_CELSIUS, "disc mean before": before - ZERO_CELSIUS}
     if history.plan.torque:
         effort = Panel("Peak clamp pressure", "MPa", {"": peaks["force"] / history.plan.brake.loaded_area / 1e6})
     elif history.plan.slows_down:
@@ -130,7 +130,7 @@ def _against_log(history: History) -> list[Chart]:
     if log is None:
         return []
     for key, compared in results.comparisons(history).items():
-        label, unit, zero = ("Torque", "N m", 0) if key == "torque" else (f"Probe {key[6:]}", "°C", zero_Celsius)
+        label, unit, zero = ("Torque", "N m", 0) if key == "torque" else (f"Probe {key[6:]}", "°C", ZERO_CELSIUS)
         lines = {name: np.full(len(log.speeds), np.nan) for name in ("log", "model")}
         rows = np.searchsorted(log.values[0], compared.times)
         lines["log"][rows], lines["model"][rows] = compared.measured - zero, compared.predicted - zero

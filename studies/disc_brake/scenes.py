@@ -1,8 +1,8 @@
 """The disc brake's pictures."""
 
 import numpy as np
-from scipy.constants import zero_Celsius
 
+from fem.constants import ZERO_CELSIUS
 from meshes import Mesh
 from meshes.grids import rectangles, with_midpoints
 from studies import sections
@@ -56,7 +56,7 @@ def _pad_displacement(brake: DiscBrake, contact: PadContact) -> Scene:
 
 def _temperatures(section: Section, history: History) -> list[Scene]:
     times, whole = [frame.time for frame in history.frames], section.brake.disc.hat is not None
-    peak, ambient = times.index(history.hottest.time), section.brake.cooling.ambient - zero_Celsius
+    peak, ambient = times.index(history.hottest.time), section.brake.cooling.ambient - ZERO_CELSIUS
     frames = np.array([ambient + frame.x for frame in history.frames])
     field = Field("temperature", section.space.subdivided(), {sections.TEMPERATURE: frames}, times)
     return [
