@@ -19,6 +19,8 @@ from studies.units import written
 _MOST_NODES = 25_000
 _MOST_STUBBORN_NODES = 10_000  # of a film that needs hundreds of steps, and on a finer mesh may never settle
 _MOST_UNKNOWNS = 230_000
+# Of the accuracy. A heated film's levels are close together, and its errors of opposite sign. Fitted to random ones.
+_HEATED_FLOOR = 0.6
 _BALANCE = 0.005
 _OIL_DENSITY = 900.0  # kg/m³, for the warning of turbulence alone
 _TURBULENT = 1000.0
@@ -86,6 +88,9 @@ def solve_bearing(
     if refined.shortfalls and state.heat:
         # What has not settled is ruled by a front. That is of first order, at which a step does not halve the error.
         errors = {key: max(error, *map(float, changes(key) / (step - 1) / [step, 1])) for key, error in errors.items()}
+    if accuracy and state.heat:
+        least = _HEATED_FLOOR * min(accuracy, DEFAULT_ACCURACY)
+        errors = {key: max(error, least * (history[-1][key].scale or 0)) for key, error in errors.items()}
     nodes = "{} by {} nodes on half the width (level {})".format(*state.film.grid.shape, refined.level)
     effort = [f"Pressure: linear triangles, {nodes}."]
     if state.heat:

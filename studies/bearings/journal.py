@@ -95,7 +95,7 @@ class Ring(Gap):
             x = crowded(x, 0, 1, 81, fineness)
         if self.groove and self.groove.pressure and self.bearing.thermal:
             x = self._resolving_backflow(x, groove[0], before, fineness)
-        if groove_ends and self.bearing.thermal:
+        if groove_ends:
             # The half cell beyond the groove's end is fed as the groove is, so that cell is narrow.
             y = crowded(y, groove[1], 1, 20, fineness, ratio=1.6)
         return FilmGrid(x, y, groove)
