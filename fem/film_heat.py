@@ -228,7 +228,13 @@ class FilmHeat:
     def _solve(self, matrix: sparse.csr_matrix, plain: sparse.csr_matrix, source: np.ndarray, tolerance: float) -> None:
         """GMRES from the last answer. An approximate inverse of the upwind matrix serves until it is stale."""
         free = self.free
-        rows, residual = matrix[free][:, free], (source - matrix @ self.values)[free]
+        residual, whole = (source - matrix @ self.values)[free], np.zeros(self.size)
+
+        def heat_lost(rises: np.ndarray) -> np.ndarray:
+            """Without a copy of the matrix's free part, which would take a fifth of all the memory."""
+            whole[free] = rises
+            return (matrix @ whole)[free]
+
         for cycles in (4, 20):
             if self._preconditioner is None:
                 try:
@@ -237,7 +243,7 @@ class FilmHeat:
                     break
             inverse = self._preconditioner
             # Preconditioned from the left, the residual is in kelvin, even in cells that hold almost no heat.
-            system = LinearOperator(rows.shape, lambda x, inverse=inverse: inverse(rows @ x), dtype=float)
+            system = LinearOperator(2 * residual.shape, lambda x, inverse=inverse: inverse(heat_lost(x)), dtype=float)
             enough = tolerance * np.linalg.norm(self.values[free])
             change, failed = gmres(system, inverse(residual), rtol=tolerance, atol=enough, restart=40, maxiter=cycles)
             if not failed:

@@ -59,8 +59,10 @@ def solve_bearing(
     tolerance = min(accuracy or DEFAULT_ACCURACY, DEFAULT_ACCURACY) / 25
     iterated = tolerance if gap.bearing.thermal else tolerance / 10 * bool(gap.unknown)
 
-    step = fineness(gap, 1) / fineness(gap, 0)
     history: list[dict[str, Measure]] = []
+
+    def step(level: int) -> float:
+        return fineness(gap, level) / fineness(gap, level - 1)
 
     def changes(key: str) -> np.ndarray:
         return np.abs(np.diff([found[key].value for found in history[-3:]]))
@@ -70,7 +72,7 @@ def solve_bearing(
 
         def least_error(key: str) -> float:
             # Two levels may agree by chance, so the change before them counts, as far as one step can reduce it.
-            by_chance = changes(key)[0] / step**2 if len(history) > 2 else 0.0
+            by_chance = changes(key)[0] / step(state.level - 1) ** 2 if len(history) > 2 else 0.0
             return max(found[key].least_error, iterated * (found[key].scale or 0), by_chance)
 
         return {key: replace(own, least_error=least_error(key)) for key, own in found.items()}
@@ -87,7 +89,9 @@ def solve_bearing(
     errors = refined.errors
     if refined.shortfalls and state.heat:
         # What has not settled is ruled by a front. That is of first order, at which a step does not halve the error.
-        errors = {key: max(error, *map(float, changes(key) / (step - 1) / [step, 1])) for key, error in errors.items()}
+        before, last = step(state.level - 1), step(state.level)
+        remaining = 1 / np.array([(before - 1) * last, last - 1])
+        errors = {key: max(error, *map(float, changes(key) * remaining)) for key, error in errors.items()}
     if accuracy and state.heat:
         least = _HEATED_FLOOR * min(accuracy, DEFAULT_ACCURACY)
         errors = {key: max(error, least * (history[-1][key].scale or 0)) for key, error in errors.items()}

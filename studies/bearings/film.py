@@ -42,7 +42,7 @@ class State:
 
 def fineness(gap: Gap, level: int) -> float:
     """In three dimensions, halving the cells would cost too much at each step. This still halves the error."""
-    return 0.9 * 1.6**level if gap.bearing.thermal else 2.0**level
+    return 0.9 * 1.6 ** min(level, 1) * 1.44 ** max(level - 1, 0) if gap.bearing.thermal else 2.0**level
 
 
 def solve_level(gap: Gap, level: int, before: State | None, tolerance: float) -> State:
