@@ -88,7 +88,7 @@ def _refinements(g: Geometry, fine: float) -> list[Refinement]:
     # The field is singular at the steel's corners, so cells shrink faster there than elsewhere.
     corners = {
         (g.disk_radius, face): 0.6 * gap,
-        (g.disk_radius, slot): 0.24 * min(gap, 2 * slot),
+        (g.disk_radius, slot): 0.18 * min(gap, 2 * slot),
         (g.coil_radius, slot): 0.12 * min(core, g.pole_height, g.coil_depth, 2 * slot),
         (g.shaft_radius, face): 1.4 * min(g.shaft_radius, face),
         (g.ring_radius, top): 0.5 * min(g.housing_wall, g.axial_gap + g.radial_gap),
