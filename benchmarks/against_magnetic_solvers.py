@@ -14,9 +14,11 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import partial
 from itertools import product
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
@@ -27,15 +29,16 @@ import clutch_ngsolve
 from random_cases import mr_clutch
 
 import studies
-from fem.fronts import _remembered
+from fem import fronts
+from fem.magnetostatics import Magnetostatics
 from studies.cli import EXAMPLES
-from studies.mr_clutch.section import _similar, meshed_afresh
+from studies.mr_clutch import section
 
 CASE = EXAMPLES / "mr-clutch.toml"
 KEYS = ("gap_flux_density", "gap_field_strength", "rim_field_torque", "flux_linkage")
 ALLOWED = 0.005
 SCALING = """
-import re, sys, time, studies
+import re, sys, time, studies, fem.pattern
 from fem.threads import one_thread
 from studies.mr_clutch.field import ClutchField, circuit
 clutch = studies.load(sys.argv[1])._inputs
@@ -44,7 +47,7 @@ def peak():  # getrusage would give the parent's peak
 def solve(level):
     return ClutchField.solve(clutch, circuit(clutch, level), clutch.current, None).field.model.space.size
 with one_thread():
-    solve(1)
+    solve(-2)
     start, before = time.process_time(), peak()
     size = solve(float(sys.argv[2]))
 print(size, time.process_time() - start, peak() - before)
@@ -97,14 +100,42 @@ def error(found: dict, exact: dict) -> float:
 
 def cold(case: studies.Case) -> None:
     """With no mesh or ordering left from an earlier run."""
-    _similar.cache_clear()
-    _remembered.cache_clear()
+    section._similar.cache_clear()
+    fronts._remembered.cache_clear()
     studies.run(case, quick=True, workers=1)
 
 
 def row(work: str, ours: float, peer: str, theirs: float, target: float | None) -> None:
     verdict = "" if target is None else f"at most {target}: {'met' if ours / theirs <= target else 'MISSED'}"
-    print(f"| {work} | {ours:.3f} s | {peer} {theirs:.3f} s | {ours / theirs:.2f} | {verdict} |", flush=True)
+    print(
+        f"| {work} | {1e3 * ours:.1f} ms | {peer} {1e3 * theirs:.1f} ms | {ours / theirs:.2f} | {verdict} |", flush=True
+    )
+
+
+def print_profile(what: str, work: Callable[[], object], repeats: int) -> None:
+    parts = {
+        "meshing": (section, "meshed_afresh"),
+        "ordering": (fronts.Fronts, "__init__"),
+        "factorising": (fronts.Fronts, "factorise"),
+        "Newton's other work": (Magnetostatics, "solve"),
+    }
+    spent = dict.fromkeys(parts, 0.0)
+
+    def timed(part: str, function: Callable) -> Callable:
+        def run(*arguments: object) -> object:
+            start, found = cpu(), function(*arguments)
+            spent[part] += cpu() - start
+            return found
+
+        return run
+
+    with ExitStack() as patches:
+        for part, (owner, name) in parts.items():
+            patches.enter_context(mock.patch.object(owner, name, timed(part, getattr(owner, name))))
+        (whole,) = medians(lambda: [work() for _ in range(repeats)], repeats=1)
+    spent["Newton's other work"] -= spent["factorising"]
+    shares = ", ".join(f"{100 * seconds / whole:.0f} % on {part}" for part, seconds in spent.items())
+    print(f"{what} spends {shares}.")
 
 
 def cheapest(known: list[tuple[dict, dict]]) -> dict:
@@ -130,7 +161,7 @@ def main() -> None:
     best = cheapest([(problem, exact)])
 
     def getdp(level: float) -> dict:
-        return clutch_getdp.solve(problem, meshed_afresh(case._inputs.geometry, level))
+        return clutch_getdp.solve(problem, section.meshed_afresh(case._inputs.geometry, level))
 
     level = next(level for level in np.arange(-2, 4, 0.5) if error(getdp(level), exact) <= ALLOWED)
     for name, found in (("NGSolve", clutch_ngsolve.solve(problem, best)), ("GetDP", getdp(level))):
@@ -196,10 +227,13 @@ def main() -> None:
         f"{100 * worst[1]:.2f} % (NGSolve)."
     )
 
-    small, large = (
-        np.array(subprocess.check_output([sys.executable, "-c", SCALING, CASE, level]).split(), dtype=float)
-        for level in ("2.1", "4.1")
-    )
+    print_profile("A warm solve", lambda: cold(case), 30)
+    print_profile("The sweep", lambda: cold(sweep), 1)
+
+    runs = [
+        subprocess.check_output([sys.executable, "-c", SCALING, CASE, level]).split() for level in ("2.1", "4.1") * 7
+    ]
+    small, large = np.median(np.array(runs, dtype=float).reshape(7, 2, -1), axis=0)
     unknowns, seconds, memory = large / small
     print(
         f"From {small[0]:,.0f} to {large[0]:,.0f} unknowns ({unknowns:.1f} times): {seconds:.1f} times the time, "
