@@ -1,6 +1,6 @@
 """A direct solver for small plane meshes: nested dissection, with each level's dense fronts in one batch.
 
-It is as quick as LAPACK's band solver, and needs no SciPy, whose import would outlast a small solve twentyfold.
+It is nearly as quick as LAPACK's band solver, and needs no SciPy, whose import would outlast a small solve tenfold.
 """
 
 from collections.abc import Callable

@@ -21,7 +21,7 @@ from meshes import Mesh
 # The last Newton step over the solution, in the energy norm; what is left is about its square.
 TIGHT, LOOSE = 1e-5, 1e-3
 _MOST_ITERATIONS = 100
-_SMALL = 1500  # unknowns; up to here a solver without SciPy is as quick
+_SMALL = 1500  # unknowns; up to here SciPy's solvers save less than their import costs
 _OPENING_STEPS, _NEAR = 3, 0.03  # the opening ends early after a step of this share of the solution
 _NO_FIELD = 1e-30  # T; stands in for B = 0 in H/B
 OverPoints = Callable[[np.ndarray], np.ndarray]  # a function of (axis, ...) positions

@@ -186,7 +186,10 @@ def materials(
 def _load(case: Path, overrides: list[str] | None) -> "Case":
     from studies.case import load, parse_override
 
-    return load(case, dict(map(parse_override, overrides or [])))
+    loaded = load(case, dict(map(parse_override, overrides or [])))
+    gc.freeze()
+    gc.enable()
+    return loaded
 
 
 def _save_figure(figure: Any, path: Path) -> None:
@@ -228,7 +231,7 @@ def _options(
 
 def main() -> None:
     # Start-up is most of a small run. It makes little garbage, and the solvers use one BLAS thread anyway.
-    gc.set_threshold(100_000)
+    gc.disable()  # until a case is loaded
     atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
