@@ -3,14 +3,13 @@
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Generic, TypeVar
+from dataclasses import dataclass, field
+from typing import Generic, NamedTuple, TypeVar
 
 from studies.errors import CaseError
 
 DEFAULT_ACCURACY = 0.005
 _SLOW = 2.5  # the error over the last change, for a result of first order
-_UNSEEN = 5e-4  # relative, on level 1: the scatter of remeshing, and features too small for three meshes to show
 _UNSEEN_SHARE = 0.005  # the same for a share of a region
 _SOLVER_NOISE = 1e-7  # relative; no iteration or event is closed more tightly
 Solved = TypeVar("Solved")
@@ -29,6 +28,13 @@ def quiet() -> Iterator[None]:
         log.setLevel(level)
 
 
+class Scatter(NamedTuple):
+    """The relative error from remeshing, and from features too small for three meshes to show."""
+
+    on_level_one: float = 5e-4
+    fall: float = 4.0  # from each level to the next
+
+
 @dataclass(frozen=True)
 class Measure:
     """A result on one level. Its error is held to accuracy * scale.
@@ -39,7 +45,7 @@ class Measure:
     value: float
     scale: float | None = None
     least_error: float = 0.0  # known by other means, such as a balance
-    scatter: float = 1.0  # from mesh to mesh, over the usual
+    scatter: Scatter = field(default_factory=Scatter)
     first_order: bool = False
 
 
@@ -120,5 +126,5 @@ def estimate(levels: Sequence[Measure]) -> float:
     least = max(abs(last) * ratio / (1 - ratio), fine.least_error)
     if fine.scale is None:
         return float(max(_SLOW * abs(last), abs(before), least))
-    unseen = max(fine.scatter * _UNSEEN * 4.0 ** (3 - len(levels)), _SOLVER_NOISE)
+    unseen = max(fine.scatter.on_level_one * fine.scatter.fall ** (3 - len(levels)), _SOLVER_NOISE)
     return float(max(abs(last) * (_SLOW if fine.first_order else 1), abs(before) / 4, least, unseen * fine.scale))

@@ -61,10 +61,8 @@ class Tabulated(Table):
     def _load(self, info: ValidationInfo) -> Self:
         self.require_one_of("file", "rows")
         files: DataFiles = info.context or DataFiles(Path())
-        description, remarks = (
-            (type(self), self.file, self.columns, self.decimal, self.sheet, self.rows),
-            len(files.remarks),
-        )
+        description = type(self), self.file, self.columns, self.decimal, self.sheet, self.rows
+        remarks = len(files.remarks)
         if description in files.tables:
             self._values = files.tables[description]
         else:

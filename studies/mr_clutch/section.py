@@ -11,7 +11,7 @@ from studies.mr_clutch.schema import Geometry
 
 STEEL = ("disk", "ring")
 FLUID = ("radial_gap", "axial_gap")
-_SIZE_RATIO = 1.7  # between levels
+SIZE_RATIO = 1.7  # between levels
 _FAR = 4.0  # the open boundary's radius over the device's
 
 
@@ -69,7 +69,7 @@ def meshed_afresh(g: Geometry, level: int) -> Mesh:
         rectangle("radial_gap", (g.mid_gap_radius, g.ring_radius), (0, face)),
         rectangle("ring", (g.ring_radius, g.outer_radius), (0, top)),
     ]
-    fine = _SIZE_RATIO**-level
+    fine = SIZE_RATIO**-level
     mesh = triangulate(shapes, _refinements(g, fine), growth=0.95 * fine, largest=0.5 * far * fine, smoothed=False)
     outline = mesh.outline()
     middles = mesh.points[outline].mean(axis=1)

@@ -6,20 +6,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fem.magnetostatics import LOOSE, TIGHT
-from studies.accuracy import Measure, headline, refine, share_of_region
+from studies.accuracy import Measure, Scatter, headline, refine, share_of_region
 from studies.clutch import outputs
 from studies.clutch.mr import copper_warming
 from studies.mr_clutch import exhibits, flow, lumped
 from studies.mr_clutch.field import SATURATED, ClutchField, circuit
 from studies.mr_clutch.schema import MRClutch
-from studies.mr_clutch.section import STEEL, magnetic_mesh
+from studies.mr_clutch.section import SIZE_RATIO, STEEL, magnetic_mesh
 from studies.study import Check, Fitted, Lumping, Output, Solution, Study
 
 if TYPE_CHECKING:  # flow, heat and lumping are imported on first use: a magnetic solve alone needs no SciPy
     from studies.clutch.network import Network
 
 _MOST_UNKNOWNS = 40_000  # a mesh with more is not refined again
-_SCATTER_ON_A_LINE = 3  # B on one line scatters more than an integral over the section; fitted to random clutches
+# B on one line scatters more than an integral over the section; its size is fitted to random clutches.
+_SCATTER_ON_A_LINE = Scatter(1.5e-3, fall=SIZE_RATIO**2)
 
 OUTPUTS = {
     "gap_flux_density": Output("Flux density in the gap", "T"),
