@@ -93,8 +93,10 @@ def solve_bearing(
         remaining = 1 / np.array([(before - 1) * last, last - 1])
         errors = {key: max(error, *map(float, changes(key) * remaining)) for key, error in errors.items()}
     if accuracy and state.heat:
-        least = _HEATED_FLOOR * min(accuracy, DEFAULT_ACCURACY)
-        errors = {key: max(error, least * (history[-1][key].scale or 0)) for key, error in errors.items()}
+        for key, found in history[-1].items():
+            # A given load or eccentricity is the same on every mesh.
+            if found.scale and changes(key).max() > tolerance / 5 * found.scale:
+                errors[key] = max(errors[key], _HEATED_FLOOR * min(accuracy, DEFAULT_ACCURACY) * found.scale)
     nodes = "{} by {} nodes on half the width (level {})".format(*state.film.grid.shape, refined.level)
     effort = [f"Pressure: linear triangles, {nodes}."]
     if state.heat:
