@@ -26,6 +26,7 @@ docs: setup
 bench: peers
 	$(BIN)/python benchmarks/against_magnetic_solvers.py
 	$(BIN)/python benchmarks/against_calculix.py
+	$(BIN)/python benchmarks/brake_growth.py
 
 verification: peers
 	$(BIN)/python scripts/regenerate.py

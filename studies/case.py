@@ -69,7 +69,7 @@ class Case:
             raise CaseError(f"{name}: study: unknown study {self.study!r}. {suggestion(self.study, study.DEVICES)}")
         design = {key: tables.pop(key) for key in Design.model_fields if key in tables}
         try:
-            self._design = Design.model_validate(design)
+            self._design = Design.model_validate(design) if design else Design.model_construct()  # builds no schema
             self._inputs = study.find(self.study).schema.model_validate(tables, context=files)
         except ValidationError as error:
             raise explain(error, name) from None

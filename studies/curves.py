@@ -95,8 +95,13 @@ class Tabulated(Table):
         return {"columns": headings, "rows": self._values[:, present].tolist()}
 
 
+def _distinct(table: np.ndarray) -> np.ndarray:
+    """Its rows, sorted. Unless asked for more than that, `unique` imports numpy.ma, which is slow."""
+    return np.unique(table, axis=0, return_index=True)[0]
+
+
 def _over_field_strength(table: np.ndarray) -> np.ndarray:
-    table = np.unique(table, axis=0)
+    table = _distinct(table)
     if len(table) < 2:
         raise ValueError("a curve needs at least two points")
     if (table < 0).any():
@@ -111,7 +116,7 @@ class Magnetisation(Tabulated):
     wanted = (FIELD_STRENGTH, FLUX_DENSITY)
 
     def tidied(self, table: np.ndarray, files: DataFiles | None) -> np.ndarray:
-        if files is None or not len(table) or not noisy_curve.is_noisy(*(points := np.unique(table, axis=0).T)):
+        if files is None or not len(table) or not noisy_curve.is_noisy(*(points := _distinct(table).T)):
             return table
         H, B = points[:, points[0] > 0]
         fit = noisy_curve.fitted(H, B)
@@ -138,7 +143,7 @@ class Magnetisation(Tabulated):
         table = _over_field_strength(table)
         if table[0, 0] == 0 and table[0, 1] > 0:
             raise ValueError(f"B = {table[0, 1]:g} T at H = 0; give the initial curve, which starts at the origin")
-        H, B = (table := np.unique(np.vstack([(0, 0), table]), axis=0)).T
+        H, B = (table := _distinct(np.vstack([(0, 0), table]))).T
         for n in np.flatnonzero(np.diff(B) <= 0)[:1]:
             raise ValueError(
                 f"B {'falls' if B[n + 1] < B[n] else 'stays'} from {B[n]:g} T to {B[n + 1]:g} T between H "

@@ -66,6 +66,6 @@ def test_a_quick_magnetic_solve_imports_no_scipy(tmp_path):
 import sys
 from studies.cli import app
 app(["run", {str(EXAMPLES / "mr-clutch.toml")!r}, "--quick", "--no-report"], standalone_mode=False)
-assert not {{"scipy", "skfem", "pint"}} & set(sys.modules)
+assert not {{"scipy", "skfem", "pint", "numpy.ma"}} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)

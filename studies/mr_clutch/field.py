@@ -50,9 +50,8 @@ class ClutchField:
     def gap_rule(self) -> tuple[np.ndarray, np.ndarray]:
         """Heights and their weights, with a break at the pole's edge."""
         mesh = self.field.model.space.mesh
-        return gauss_points(
-            np.union1d(mesh.points[mesh.boundaries["mid_gap"], 1], [self.clutch.geometry.coil_height / 2])
-        )
+        breaks = {*mesh.points[mesh.boundaries["mid_gap"], 1].flat, self.clutch.geometry.coil_height / 2}
+        return gauss_points(np.array(sorted(breaks)))
 
     @cached_property
     def B(self) -> np.ndarray:
