@@ -5,7 +5,7 @@ The wall at z = 0 stands still and that at z = h slides at U along x. The stress
 so the edges of a rigid zone are found exactly and only the sheared parts are integrated.
 """
 
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -116,7 +116,7 @@ class Shear:
 
     def layers(self) -> Layers:
         if len(blocks := self.columns.blocks()) > 1:
-            parts = [astuple(self.chosen(own).layers()) for own in blocks]
+            parts = [vars(self.chosen(own).layers()).values() for own in blocks]
             return Layers(*(np.concatenate(part, axis=-1) for part in zip(*parts, strict=True)))
         points, faces = _Points(self.columns, self.gradient, self.mid_stress), self.columns.faces
         rates = points.weights * points.rate * points.direction

@@ -8,11 +8,12 @@ import numpy as np
 from meshes.mesh import Mesh
 
 Span = tuple[float, float]
+Zone = tuple[float, float, float]  # from, to, and the largest cell between them
 
 
 def graded(
     breaks: Iterable[float],
-    zones: Sequence[tuple[float, float, float]],
+    zones: Sequence[Zone],
     *,
     growth: float,
     largest: float,

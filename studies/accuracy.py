@@ -47,6 +47,7 @@ class Measure:
     least_error: float = 0.0  # known by other means, such as a balance
     scatter: Scatter = field(default_factory=Scatter)
     first_order: bool = False
+    gain: float = 4.0  # the most by which one level can reduce its error
 
 
 def require_accuracy(accuracy: float) -> None:
@@ -74,6 +75,7 @@ class Refined(Generic[Solved]):
     values: dict[str, float]
     errors: dict[str, float]
     shortfalls: list[str]
+    history: Sequence[Mapping[str, Measure]]  # of every level
 
 
 def refine(
@@ -97,12 +99,12 @@ def refine(
         history.append(latest := measure(solved))
         values = {key: float(found.value) for key, found in latest.items()}
         if accuracy is None:
-            return Refined(solved, level, values, {}, [])
+            return Refined(solved, level, values, {}, [], history)
         if len(history) >= 3:
             errors = {key: estimate([found[key] for found in history]) for key in latest}
             shortfalls = unsettled(latest, errors, accuracy)
             if not shortfalls or not can_refine(level, solved):
-                return Refined(solved, level, values, errors, shortfalls)
+                return Refined(solved, level, values, errors, shortfalls, history)
         level += 1
 
 
@@ -118,7 +120,7 @@ def estimate(levels: Sequence[Measure]) -> float:
     """The error of the last of three or more levels. If each halves the error, the last change bounds it.
 
     If the changes fall more slowly, the rest of their geometric series counts, up to three times the last.
-    Two levels may agree by chance, so the change before them also counts, as if its error fell by four.
+    Two levels may agree by chance, so the change before them also counts, as if its error fell by the whole `gain`.
     """
     coarse, middle, fine = levels[-3:]
     last, before = fine.value - middle.value, middle.value - coarse.value
@@ -127,4 +129,6 @@ def estimate(levels: Sequence[Measure]) -> float:
     if fine.scale is None:
         return float(max(_SLOW * abs(last), abs(before), least))
     unseen = max(fine.scatter.on_level_one * fine.scatter.fall ** (3 - len(levels)), _SOLVER_NOISE)
-    return float(max(abs(last) * (_SLOW if fine.first_order else 1), abs(before) / 4, least, unseen * fine.scale))
+    return float(
+        max(abs(last) * (_SLOW if fine.first_order else 1), abs(before) / fine.gain, least, unseen * fine.scale)
+    )

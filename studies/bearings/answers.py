@@ -9,7 +9,7 @@ from scipy.interpolate import CubicSpline
 from fem.constants import ZERO_CELSIUS
 from fem.errors import NoSolutionError
 from fem.reynolds import Film
-from studies.accuracy import DEFAULT_ACCURACY, Measure, refine, share_of_region
+from studies.accuracy import DEFAULT_ACCURACY, Measure, Refined, refine, share_of_region
 from studies.bearings.film import State, fineness, solve_level
 from studies.bearings.gap import Gap
 from studies.study import Check, Output, Solution
@@ -59,23 +59,12 @@ def solve_bearing(
     tolerance = min(accuracy or DEFAULT_ACCURACY, DEFAULT_ACCURACY) / 25
     iterated = tolerance if gap.bearing.thermal else tolerance / 10 * bool(gap.unknown)
 
-    history: list[dict[str, Measure]] = []
-
-    def step(level: int) -> float:
-        return fineness(gap, level) / fineness(gap, level - 1)
-
-    def changes(key: str) -> np.ndarray:
-        return np.abs(np.diff([found[key].value for found in history[-3:]]))
-
     def measure(state: State) -> dict[str, Measure]:
-        history.append(found := shared_measures(state) | own_measures(state))
-
-        def least_error(key: str) -> float:
-            # Two levels may agree by chance, so the change before them counts, as far as one step can reduce it.
-            by_chance = changes(key)[0] / step(state.level - 1) ** 2 if len(history) > 2 else 0.0
-            return max(found[key].least_error, iterated * (found[key].scale or 0), by_chance)
-
-        return {key: replace(own, least_error=least_error(key)) for key, own in found.items()}
+        gain = _step(gap, state.level - 1) ** 2
+        return {
+            key: replace(found, least_error=max(found.least_error, iterated * (found.scale or 0)), gain=gain)
+            for key, found in (shared_measures(state) | own_measures(state)).items()
+        }
 
     refined = refine(
         "Film",
@@ -86,30 +75,38 @@ def solve_bearing(
     )
     state = refined.solved
     _require_laws_hold(state)
-    errors = refined.errors
-    if refined.shortfalls and state.heat:
-        # What has not settled is ruled by a front. That is of first order, at which a step does not halve the error.
-        before, last = step(state.level - 1), step(state.level)
-        remaining = 1 / np.array([(before - 1) * last, last - 1])
-        errors = {key: max(error, *map(float, changes(key) * remaining)) for key, error in errors.items()}
-    if accuracy and state.heat:
-        for key, found in history[-1].items():
-            # A given load or eccentricity is the same on every mesh.
-            if found.scale and changes(key).max() > tolerance / 5 * found.scale:
-                errors[key] = max(errors[key], _HEATED_FLOOR * min(accuracy, DEFAULT_ACCURACY) * found.scale)
     nodes = "{} by {} nodes on half the width (level {})".format(*state.film.grid.shape, refined.level)
     effort = [f"Pressure: linear triangles, {nodes}."]
     if state.heat:
         effort.append(f"Temperature: {state.heat.rise.shape[1]} layers; {state.passes} passes with the pressure.")
     return state, Solution(
         values=refined.values,
-        errors=errors,
+        errors=_heated_errors(refined, accuracy, tolerance) if accuracy and state.heat else refined.errors,
         shortfalls=refined.shortfalls,
         warnings=_warnings(state),
         checks=_checks(state),
         effort=effort,
         assumptions=[*ASSUMPTIONS, _HEATED if state.heat else _ISOTHERMAL],
     )
+
+
+def _step(gap: Gap, level: int) -> float:
+    return fineness(gap, level) / fineness(gap, level - 1)
+
+
+def _heated_errors(refined: Refined[State], accuracy: float, tolerance: float) -> dict[str, float]:
+    before, last = (_step(refined.solved.gap, refined.level - back) for back in (1, 0))
+    # What has not settled is ruled by a front. That is of first order, at which a step does not halve the error.
+    remaining = 1 / np.array([(before - 1) * last, last - 1])
+    errors = dict(refined.errors)
+    for key, found in refined.history[-1].items():
+        changes = np.abs(np.diff([level[key].value for level in refined.history[-3:]]))
+        if refined.shortfalls:
+            errors[key] = max(errors[key], *map(float, changes * remaining))
+        # A given load or eccentricity is the same on every mesh.
+        if found.scale and changes.max() > tolerance / 5 * found.scale:
+            errors[key] = max(errors[key], _HEATED_FLOOR * min(accuracy, DEFAULT_ACCURACY) * found.scale)
+    return errors
 
 
 def _can_refine(state: State) -> bool:

@@ -7,10 +7,8 @@ import numpy as np
 
 from fem.film_grid import FilmGrid
 from fem.reynolds import Film
-from meshes.grids import graded
+from meshes.grids import Zone, graded
 from studies.bearings.schema import Bearing
-
-Zone = tuple[float, float, float]  # from, to, cell size
 
 
 class Gap(ABC):

@@ -13,7 +13,7 @@ from studies import units
 from studies.accuracy import Measure, headline, refine
 from studies.clutch import pipeline, thermal
 from studies.clutch.body import Body, MeshedBody
-from studies.clutch.control import Control
+from studies.clutch.control_schema import Control
 from studies.clutch.machine import Setup
 from studies.clutch.network import LumpedBody, Network
 from studies.clutch.reduction import Reduction

@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.errors import NoSolutionError
+from meshes.grids import Zone
 from studies.accuracy import Measure, Refined, refine
 from studies.disc_brake import results
 from studies.disc_brake.contact import press_on
 from studies.disc_brake.coupling import OPENING_STOPS, Solved, over_whole_duty, run_duty
-from studies.disc_brake.grids import HEAT_RATIO, ContactGrid, Zone, banded_grid, under_pistons
+from studies.disc_brake.grids import HEAT_RATIO, ContactGrid, banded_grid, under_pistons
 from studies.disc_brake.history import History
 from studies.disc_brake.plan import Plan
 from studies.disc_brake.section import Section
@@ -120,16 +121,11 @@ def _refine_section(plan: Plan, accuracy: float) -> tuple[Refined[Solved], list[
 
 def _errors_along(plan: Plan, bands: Bands, accuracy: float, whole: dict[str, float]) -> dict[int, dict[str, float]]:
     """The errors of each level along the pad, from the opening stops on one section."""
-    opening, levels = plan.opening(OPENING_STOPS), list[dict[str, Measure]]()
-
-    def measure(solved: Solved) -> dict[str, Measure]:
-        levels.append(results.measures(solved.history, (1 - _SECTION_SHARE) / _ALONG_SAFETY))
-        return levels[-1]
-
+    opening = plan.opening(OPENING_STOPS)
     last = refine(
         "Along the pad",
         lambda along, before: bands.run(opening, along, before),
-        measure,
+        lambda solved: results.measures(solved.history, (1 - _SECTION_SHARE) / _ALONG_SAFETY),
         accuracy,
         can_refine=lambda level, solved: level < 3 and solved.contact.grid.solved_nodes < _MOST_TRIAL_NODES,
     )
@@ -140,7 +136,7 @@ def _errors_along(plan: Plan, bands: Bands, accuracy: float, whole: dict[str, fl
             last.values,
             whole,
         )
-        for along, found in enumerate(levels, COARSEST)
+        for along, found in enumerate(last.history, COARSEST)
     }
 
 

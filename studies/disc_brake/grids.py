@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from meshes import Mesh
-from meshes.grids import Span, graded, joined, rectangles, sector
+from meshes.grids import Span, Zone, graded, joined, rectangles, sector
 from studies.disc_brake.parts import Disc, Pad
 from studies.disc_brake.schema import DiscBrake
 
@@ -17,7 +17,6 @@ HEAT_RATIO = 1.6
 _GROWTH = 1.3  # of a contact cell with its distance from a finer zone, on level 0
 _MANY_CELLS = 18  # along the pad; small pistons ask for more than the bands do, which then start a level coarser
 _ZONED_SLACK = 1.6  # where zones say which cells must be small, the others may be this much larger
-Zone = tuple[float, float, float]  # from, to, and the largest cell between them
 PART_OF = {"disc": "disc", "core": "disc", "hat": "disc", "pad": "pad", "backplate": "backplate"}  # by region
 
 

@@ -14,8 +14,8 @@ from fem.heat import FULL_TURN, conduction, weighted_product
 from fem.plane import Space
 from fem.thermal_stress import HeatedRing
 from meshes import Mesh
-from meshes.grids import with_midpoints
-from studies.disc_brake.grids import PART_OF, Zone, heat_grid
+from meshes.grids import Zone, with_midpoints
+from studies.disc_brake.grids import PART_OF, heat_grid
 from studies.disc_brake.materials import elastic_regions, over_rise
 from studies.disc_brake.plant import Matrix, Plant
 from studies.disc_brake.schema import DiscBrake
